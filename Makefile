@@ -1,10 +1,7 @@
 # `make demo` and `make test` need only Python 3.11 or later. Both create .venv when it is missing.
 
 PYTHON ?= python3
-BIN := $(CURDIR)/.venv/bin
 INSTALL := .venv/bin/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
-# mypy and import-linter read files, so they get the four source folders joined as in a wheel.
-JOINED := out/joined
 
 # The folder of public benchmark graphs for the corpus tests, and further arguments for pytest.
 LAGEN_CORPUS ?=
@@ -25,10 +22,8 @@ test: .venv/dev.stamp
 lint: .venv/dev.stamp
 	.venv/bin/ruff check .
 	.venv/bin/ruff format --check .
-	rm -rf $(JOINED)/lagen && mkdir -p $(JOINED)
-	cp -Rp src/lagen $(JOINED)/ && cp -Rp migrations models worker $(JOINED)/lagen/
-	cd $(JOINED) && "$(BIN)/mypy" --config-file ../../pyproject.toml --strict lagen
-	cd $(JOINED) && "$(BIN)/lint-imports" --no-cache ../../pyproject.toml
+	.venv/bin/mypy --strict
+	.venv/bin/lint-imports
 
 format: .venv/dev.stamp
 	.venv/bin/ruff check --select I --fix .

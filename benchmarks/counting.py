@@ -13,7 +13,8 @@ from typing import get_args
 import numpy as np
 
 from benchmarks.harness.tables import markdown
-from lagen.layered.counting.bilayer import CountingMethod, counter, make_bilayer
+from lagen.layered.counting.bilayer import CountingMethod, make_bilayer
+from lagen.layered.counting.methods import counter
 
 METHODS = get_args(CountingMethod)
 # The kind, the nodes on each layer, and the edges.

@@ -6,9 +6,9 @@ from typing import Any, get_args
 
 import lagen
 from benchmarks.exact_runs import parse_arguments, print_table, run_files
-from lagen.exact.ordering.job import warm_up
+from lagen.exact.ordering import warm_up
 from lagen.layered.options import OrderingMethod
-from lagen.options import Effort
+from lagen.model.options import Effort
 
 COMMON = {"node_size": (54, 36), "layering": "network-simplex", "routing": "polyline"}
 HEURISTICS = {

@@ -16,7 +16,7 @@ import ogdf
 
 import lagen
 from benchmarks.harness.runner import use_one_core
-from lagen.control import Control
+from lagen.model.control import Control
 from lagen.planar.insert_job import find_planarization
 from lagen.planar.options import InsertOptions
 

@@ -21,7 +21,7 @@ from benchmarks.harness.geometry import geometry_of, measure
 from benchmarks.harness.runner import read_cases
 from benchmarks.harness.tables import markdown
 from lagen.layered.options import WIDTH_KEEPERS, LayeredOptions
-from lagen.worker.option_types import choices_of, option_types
+from lagen.worker.jobs.option_types import choices_of, option_types
 
 # Orderings are compared on the same layers, since the default search would move nodes.
 FIXED = {"ordering": {"layering": "network-simplex"}}

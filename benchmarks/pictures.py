@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import lagen
-from lagen.export import to_bytes
+from lagen.formats.writing import to_bytes
 
 FORMATS = ("svg", "png", "pdf")
 TREE_NODES = 100_000

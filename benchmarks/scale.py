@@ -19,7 +19,7 @@ from benchmarks.harness.runner import peak_megabytes, use_one_core
 from benchmarks.harness.tables import PHASES, markdown, shown
 from lagen.layered.job import warm_up
 from lagen.worker import service
-from lagen.worker.local import begin_locally
+from lagen.worker.service.local import begin_locally
 from lagen.worker.settings import Settings
 
 SHAPES = {

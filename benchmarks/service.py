@@ -21,13 +21,14 @@ import numpy as np
 from sqlalchemy import insert, select
 
 import lagen
-from lagen.drawing import Drawing, Paths
+from lagen.drawing import Drawing
+from lagen.model.drawing import Paths
 from lagen.models import history, tables
 from lagen.models.revisions import find_revision
 from lagen.worker import service
-from lagen.worker.conversion import pack_result
-from tests.service.deployment import Deployment
-from tests.service.servers import Postgres, Redis, eventually, free_port
+from lagen.worker.jobs.conversion import pack_result
+from tests.worker.deployment import Deployment
+from tests.worker.servers import Postgres, Redis, eventually, free_port
 
 JOBS, IDLE_JOBS, LAYOUTS = 1000, 60, 100_000
 LARGE_NODES, LARGE_EDGES, ROUTE_POINTS = 100_000, 150_000, 16

@@ -9,7 +9,8 @@ import numpy as np
 import lagen
 from benchmarks.harness import generated
 from benchmarks.harness.engines import NODE_SIZE, dot_engine
-from lagen.drawing import Drawing, Paths
+from lagen.drawing import Drawing
+from lagen.model.drawing import Paths
 from lagen.render.sheet import sheet_bytes
 
 

@@ -1,10 +1,9 @@
-import importlib.util
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
-pytest_plugins = ["tests.service.cluster"]
+pytest_plugins = ["tests.api.fixtures", "tests.worker.cluster"]
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, suppress_health_check=[HealthCheck.too_slow]
@@ -22,12 +21,3 @@ def corpus(request):
     if folder is None:
         pytest.skip("needs --corpus FOLDER")
     return folder.resolve()
-
-
-@pytest.fixture(scope="session")
-def judge(corpus):
-    """The independent measure of a drawing that lies beside the corpus."""
-    spec = importlib.util.spec_from_file_location("judge", corpus.parent / "judge.py")
-    module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module.measure

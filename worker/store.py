@@ -5,9 +5,9 @@ from typing import Self
 
 from sqlalchemy import URL
 
+from lagen.migrations.schema import ensure_current
 from lagen.models.database import Database
-from lagen.models.schema import ensure_current
-from lagen.worker.broker import Broker
+from lagen.worker.queue.broker import Broker
 from lagen.worker.settings import Settings
 
 # A live process pauses inside a transaction only to convert rows, which takes far less than this.

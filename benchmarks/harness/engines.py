@@ -20,10 +20,11 @@ PIECES_A_CURVE = 8
 
 
 def lagen_engine(nodes, edges, phases, **options):
-    from lagen.control import Control
-    from lagen.graph import Edge, Graph, Node, as_graph
+    from lagen.formats.objects import as_graph
     from lagen.layered.options import LayeredOptions
     from lagen.layered.pipeline import run
+    from lagen.model.control import Control
+    from lagen.model.graph import Edge, Graph, Node
 
     class Stopwatch(Control):
         def stage(self, name, data, seconds):

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numba
 import numpy as np
 
-from lagen.drawing import Paths
-from lagen.intersections import count_intersections
+from lagen.algorithms.intersections import count_intersections
+from lagen.model.drawing import Paths
 
 # A box is shrunk by this much on every side, so that touching it is no defect.
 TOUCH = 0.75
@@ -43,7 +43,7 @@ def measure(geometry):
     is_level_or_up = centres[ends[:, 1], 1] <= centres[ends[:, 0], 1]
     rows = _rows_of(centres, sizes)
     return {
-        "crossings": int(count_intersections(geometry.routes, owners, is_segment)),
+        "crossings": int(count_intersections(points, owners, is_segment)),
         "node_overlaps": _count_overlaps(rows),
         "edges_through_nodes": int(_pierced(rows, segments, owners[firsts], ends).sum()),
         "detached_edges": int(is_far.any(axis=(1, 2)).sum()),

@@ -16,8 +16,8 @@ import numpy as np
 import lagen
 from benchmarks.harness.engines import NODE_SIZE
 from benchmarks.harness.geometry import Geometry, measure
-from lagen.arrays import edge_ends
-from lagen.drawing import Paths
+from lagen.model.drawing import Paths
+from lagen.model.indices import edge_ends
 
 ROOT = Path(__file__).parents[2]
 JAVASCRIPT = ("elk", "dagre")

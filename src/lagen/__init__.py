@@ -10,15 +10,12 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from lagen.drawing import Drawing
     from lagen.errors import InputError, LagenError, LagenWarning, LimitError
-    from lagen.exact.crossing_number.job import crossing_number
-    from lagen.exact.feedback_arcs.job import feedback_arcs
-    from lagen.exact.one_sided.job import one_sided
-    from lagen.exact.ordering.job import exact_ordering
     from lagen.formats import read
-    from lagen.graph import Edge, Graph, Html, Node, Subgraph
-    from lagen.layered.counting.bilayer import count_crossings, list_crossings
-    from lagen.layered.pipeline import layout
-    from lagen.planar.functions import insert_edge, planarize, spqr_tree
+    from lagen.functions.counting import count_crossings, list_crossings
+    from lagen.functions.exact import crossing_number, exact_ordering, feedback_arcs, one_sided
+    from lagen.functions.layered import layout
+    from lagen.functions.planar import insert_edge, planarize, spqr_tree
+    from lagen.model.graph import Edge, Graph, Html, Node, Subgraph
 
 __all__ = [
     "Drawing",
@@ -47,26 +44,26 @@ __all__ = [
 # Resolved on first use, so that the command line starts without NumPy, Numba or a solver.
 _HOMES = {
     "Drawing": "lagen.drawing",
-    "Edge": "lagen.graph",
-    "Graph": "lagen.graph",
-    "Html": "lagen.graph",
+    "Edge": "lagen.model.graph",
+    "Graph": "lagen.model.graph",
+    "Html": "lagen.model.graph",
     "InputError": "lagen.errors",
     "LagenError": "lagen.errors",
     "LagenWarning": "lagen.errors",
     "LimitError": "lagen.errors",
-    "Node": "lagen.graph",
-    "Subgraph": "lagen.graph",
-    "count_crossings": "lagen.layered.counting.bilayer",
-    "crossing_number": "lagen.exact.crossing_number.job",
-    "exact_ordering": "lagen.exact.ordering.job",
-    "feedback_arcs": "lagen.exact.feedback_arcs.job",
-    "insert_edge": "lagen.planar.functions",
-    "layout": "lagen.layered.pipeline",
-    "list_crossings": "lagen.layered.counting.bilayer",
-    "one_sided": "lagen.exact.one_sided.job",
-    "planarize": "lagen.planar.functions",
+    "Node": "lagen.model.graph",
+    "Subgraph": "lagen.model.graph",
+    "count_crossings": "lagen.functions.counting",
+    "crossing_number": "lagen.functions.exact",
+    "exact_ordering": "lagen.functions.exact",
+    "feedback_arcs": "lagen.functions.exact",
+    "insert_edge": "lagen.functions.planar",
+    "layout": "lagen.functions.layered",
+    "list_crossings": "lagen.functions.counting",
+    "one_sided": "lagen.functions.exact",
+    "planarize": "lagen.functions.planar",
     "read": "lagen.formats",
-    "spqr_tree": "lagen.planar.functions",
+    "spqr_tree": "lagen.functions.planar",
 }
 
 

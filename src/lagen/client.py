@@ -24,8 +24,8 @@ from typing_extensions import TypedDict
 
 from lagen.api.records import LayoutJson, Upload
 from lagen.errors import LagenError
-from lagen.formats.graph_json import graph_to_json
-from lagen.graph import as_graph
+from lagen.formats.json.graph_json import graph_to_json
+from lagen.formats.objects import as_graph
 from lagen.worker.records import (
     ACTIVE_STATES,
     BoundsReport,

@@ -1,5 +1,7 @@
 """The errors and warnings that Lagen raises on purpose."""
 
+from collections.abc import Sequence
+
 
 class LagenError(Exception):
     """A failure whose one-line message is meant for the user."""
@@ -33,3 +35,13 @@ class CancelledError(LagenError):
 
 class LagenWarning(UserWarning):
     """Something in the input was kept but not drawn, or read on an assumption."""
+
+
+def quoted(text: str) -> str:
+    """Quote a piece of the input for a one-line message."""
+    return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def listed(names: Sequence[str]) -> str:
+    """Quote the first few of some names for a one-line message."""
+    return ", ".join(map(quoted, names[:8])) + (", ..." if len(names) > 8 else "")

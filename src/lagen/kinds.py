@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any, Protocol, cast
 from lagen.errors import InputError
 from lagen.exact.crossing_number.options import CrossingNumberOptions
 from lagen.exact.options import FeedbackArcsOptions, OneSidedOptions, OrderingOptions
-from lagen.graph import Graph
 from lagen.layered.options import LayeredOptions
-from lagen.options import Options
+from lagen.model.graph import Graph
+from lagen.model.options import Options
 from lagen.planar.options import InsertOptions, PlanarizeOptions
 
 if TYPE_CHECKING:
-    from lagen.control import Control, StageData
     from lagen.drawing import Drawing
+    from lagen.model.control import Control, StageData
 
 
 class Result(Protocol):
@@ -82,13 +82,13 @@ KINDS = {
         "lagen.exact.one_sided.job", OneSidedOptions, ("layers", "solution", "cuts"), exact=True
     ),
     "ordering": Kind(
-        "lagen.exact.ordering.job",
+        "lagen.exact.ordering",
         OrderingOptions,
         ("acyclic", "layered", "solution", "cuts"),
         exact=True,
     ),
     "feedback-arcs": Kind(
-        "lagen.exact.feedback_arcs.job", FeedbackArcsOptions, ("solution", "cuts"), exact=True
+        "lagen.exact.feedback_arcs", FeedbackArcsOptions, ("solution", "cuts"), exact=True
     ),
 }
 

@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 
-from lagen.control import Control
+from lagen.model.control import Control
 
 
 class Recorder(Control):

@@ -3,13 +3,14 @@ import numpy as np
 import pytest
 
 import lagen
-from lagen.control import Control
-from lagen.exact.feedback_arcs import job
-from lagen.exact.feedback_arcs.solver import solve_feedback_arcs
-from lagen.exact.linear_order.solver import OrderSearch
-from lagen.exact.options import ExactOptions, FeedbackArcsOptions
-from lagen.graph import as_graph
-from lagen.layered.digraph import Digraph
+from lagen.algorithms.digraph import Digraph
+from lagen.exact import feedback_arcs as job
+from lagen.exact.options import FeedbackArcsOptions
+from lagen.formats.objects import as_graph
+from lagen.layered.cycles.feedback_arc_set import solve_feedback_arcs
+from lagen.model.control import Control
+from lagen.solvers.linear_order.solver import OrderSearch
+from lagen.solvers.options import ExactOptions
 from tests.exact.oracles import cheapest_order
 from tests.exact.recording import Recorder, proved
 

@@ -7,15 +7,17 @@ import numpy as np
 import pytest
 
 import lagen
-from lagen.control import Control
-from lagen.exact.linear_order.solver import OrderSearch
-from lagen.exact.one_sided import job, solver
-from lagen.exact.one_sided.forced import preference_digraph
-from lagen.exact.one_sided.layer import free_layer, twin_classes
-from lagen.exact.one_sided.solver import solve_one_sided
-from lagen.exact.one_sided.split import components
-from lagen.exact.options import ExactOptions, OneSidedOptions
+from lagen.exact.one_sided import job
+from lagen.exact.options import OneSidedOptions
 from lagen.formats.pace import parse_pace
+from lagen.model.control import Control
+from lagen.solvers.linear_order.solver import OrderSearch
+from lagen.solvers.one_sided import solver
+from lagen.solvers.one_sided.forced import preference_digraph
+from lagen.solvers.one_sided.layer import free_layer, twin_classes
+from lagen.solvers.one_sided.solver import solve_one_sided
+from lagen.solvers.one_sided.split import components
+from lagen.solvers.options import ExactOptions
 from tests.exact.oracles import cheapest_order, crossings, pair_crossings
 from tests.exact.recording import Recorder, proved
 

@@ -5,18 +5,21 @@ import numpy as np
 import pytest
 
 import lagen
-from lagen.control import Control
-from lagen.exact.options import ExactOptions, OrderingOptions
-from lagen.exact.ordering import job, search, solver
+from lagen.exact import ordering as job
+from lagen.exact.options import OrderingOptions
 from lagen.formats import parse
-from lagen.graph import as_graph
-from lagen.layered.chains import Arrangement, make_chains
-from lagen.layered.ordering.skeleton import DOWN, plain_skeleton
+from lagen.formats.objects import as_graph
+from lagen.layered.model.dummies import Arrangement, make_chains
+from lagen.layered.ordering.exact import search, solver
+from lagen.layered.ordering.model.ordering_graph import DOWN, plain_ordering_graph
+from lagen.model.control import Control
+from lagen.solvers.options import ExactOptions
 from tests.exact.oracles import crossings, fewest_crossings
 from tests.exact.recording import Recorder, proved
+from tests.geometry import measure_layout
 
 
-def random_skeleton(seed):
+def random_ordering_graph(seed):
     """Up to four slots a level, from sparse, with twins and loose ends, to dense."""
     random = np.random.default_rng(seed)
     levels = np.arange(2 + seed % 4).repeat(random.integers(2, 5, 2 + seed % 4))
@@ -26,16 +29,16 @@ def random_skeleton(seed):
         if levels[u] < levels[v] and (passed < 4).all() and random.random() < density:
             passed += 1
             links.append((u, v))
-    skeleton = plain_skeleton(len(levels), *np.array(links, np.int64).reshape(-1, 2).T)
-    return skeleton._replace(weights=random.integers(1, 2 + seed % 3, len(links))), levels
+    ordering_graph = plain_ordering_graph(len(levels), *np.array(links, np.int64).reshape(-1, 2).T)
+    return ordering_graph._replace(weights=random.integers(1, 2 + seed % 3, len(links))), levels
 
 
-def check_against_exhaustive_search(skeleton, levels, allowed=lambda row: True):
-    start = Arrangement(levels, skeleton.written_order(levels))
-    found, bounds = solver.solve_ordering(skeleton, start, ExactOptions(), Control())
-    chains = make_chains(levels, *skeleton.ends)
+def check_against_exhaustive_search(ordering_graph, levels, allowed=lambda row: True):
+    start = Arrangement(levels, ordering_graph.written_order(levels))
+    found, bounds = solver.solve_ordering(ordering_graph, start, ExactOptions(), Control())
+    chains = make_chains(levels, *ordering_graph.ends)
     rows = [np.flatnonzero(chains.levels == level).tolist() for level in range(levels.max() + 1)]
-    weights = skeleton.weights[chains.edge_of]
+    weights = ordering_graph.weights[chains.edge_of]
     segments = np.column_stack([chains.uppers, chains.lowers, weights]).tolist()
     drawn = sum(crossings([s for s in segments if s[0] in row], found.keys) for row in rows)
     assert bounds == proved(fewest_crossings(rows, segments, allowed)) == proved(drawn)
@@ -50,25 +53,27 @@ def no_heuristic(monkeypatch):
 
 @pytest.mark.parametrize("seed", range(80))
 def test_the_optimum_is_that_of_exhaustive_search(seed, no_heuristic):
-    check_against_exhaustive_search(*random_skeleton(seed))
+    check_against_exhaustive_search(*random_ordering_graph(seed))
 
 
 @pytest.mark.parametrize("seed", range(80, 110))
 def test_transitivity_can_all_be_added_late(seed, no_heuristic, monkeypatch):
     monkeypatch.setattr(search, "_TRIPLES_AT_ONCE", 0)
     monkeypatch.setattr(search.LevelSearch, "relax", lambda *_: False)
-    check_against_exhaustive_search(*random_skeleton(seed))
+    check_against_exhaustive_search(*random_ordering_graph(seed))
 
 
 @pytest.mark.parametrize("seed", range(20))
 def test_ranked_links_keep_their_order(seed, no_heuristic):
-    skeleton, levels = random_skeleton(seed)
-    links = np.flatnonzero(skeleton.ends[0] == np.bincount(skeleton.ends[0]).argmax())[::-1]
-    skeleton.ranks[DOWN, links] = range(len(links))
-    chains = make_chains(levels, *skeleton.ends)
+    ordering_graph, levels = random_ordering_graph(seed)
+    links = np.flatnonzero(ordering_graph.ends[0] == np.bincount(ordering_graph.ends[0]).argmax())[
+        ::-1
+    ]
+    ordering_graph.ranks[DOWN, links] = range(len(links))
+    chains = make_chains(levels, *ordering_graph.ends)
     ranked = chains.lowers[chains.starts[links]].tolist()
     check_against_exhaustive_search(
-        skeleton, levels, lambda row: [slot for slot in row if slot in ranked] in ([], ranked)
+        ordering_graph, levels, lambda row: [slot for slot in row if slot in ranked] in ([], ranked)
     )
 
 
@@ -141,7 +146,7 @@ def test_graphs_without_crossings(graph):
     assert lagen.layout(graph, ordering="exact-sweep").metrics["crossings"] == 0
 
 
-def test_the_judge_counts_the_proved_crossings(corpus, judge):
+def test_the_geometry_has_the_proved_crossings(corpus):
     for path in sorted((corpus / "north").glob("g.2[0-4].*")):
         result = lagen.exact_ordering(lagen.read(path), node_size=(54, 36)).to_dict()
-        assert result["bounds"] == proved(judge(result)["crossings"])
+        assert result["bounds"] == proved(measure_layout(result)["crossings"])

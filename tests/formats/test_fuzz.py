@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from lagen import InputError
 from lagen.formats import parse
-from lagen.formats.graph_json import graph_from_json, graph_to_json
+from lagen.formats.json.graph_json import graph_from_json, graph_to_json
 from tests.formats.samples import SAMPLES
 from tests.formats.test_graphml import YED
 from tests.formats.test_tables import workbook

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from lagen import Edge, Graph, InputError, Node, Subgraph
-from lagen.graph import as_graph
-from lagen.limits import LIMITS
+from lagen.formats.objects import as_graph
+from lagen.model.limits import LIMITS
 from tests.formats.samples import SAMPLES
 from tests.formats.support import load, refusal
 from tests.formats.test_tables import workbook
@@ -60,8 +60,8 @@ def test_too_long_a_list_is_refused_before_it_is_read(name, start, item, end, mo
     text = start + "".join(item.replace("#", str(number)) for number in range(5000)) + end
     monkeypatch.setenv(f"LAGEN_MAX_{name}", "3000")
     # The readers count with tallies, and would fail if they got as far as the limit.
-    monkeypatch.delattr("lagen.limits.Tally.add")
-    monkeypatch.delattr("lagen.limits.Tally.expect")
+    monkeypatch.delattr("lagen.model.limits.Tally.add")
+    monkeypatch.delattr("lagen.model.limits.Tally.expect")
     assert f"LAGEN_MAX_{name} raises the limit" in refusal(text)
 
 

@@ -3,8 +3,9 @@ import numpy as np
 import pytest
 
 from lagen import InputError
-from lagen.drawing import Drawing, Paths
+from lagen.drawing import Drawing
 from lagen.formats.networkx_graph import from_networkx, to_networkx
+from lagen.model.drawing import Paths
 from tests.formats.support import attrs, ends, ids, load
 
 

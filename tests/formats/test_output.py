@@ -11,11 +11,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lagen
-from lagen import export
-from lagen.drawing import Box, Drawing, Paths
-from lagen.formats.layout_json import from_layout_json
-from lagen.formats.vocabulary import from_data, literal, to_data
-from lagen.graph import Edge, Graph, Html, Node
+from lagen.drawing import Drawing
+from lagen.formats import writing as export
+from lagen.formats.common.vocabulary import from_data, literal, to_data
+from lagen.formats.json.layout_json import from_layout_json
+from lagen.model.drawing import Box, Paths
+from lagen.model.graph import Edge, Graph, Html, Node
 from tests.formats.support import attrs, clusters, ends, ids, load
 
 TEXT = r"""strict digraph "my graph" {
@@ -58,7 +59,7 @@ def pair(tail, head):
 
 def test_the_layout_json_round_trip(drawing):
     data = json.loads(export.to_bytes(drawing, "json"))
-    again = from_layout_json(data, drawing.graph)
+    again = from_layout_json(data, drawing.graph, Drawing)
     assert again.to_dict() == data == drawing.to_dict()
     assert (again.boxes, again.extras) == (drawing.boxes, drawing.extras)
     assert [node["label"] for node in data["nodes"]] == ["x\ny", "R&D"]

@@ -8,8 +8,9 @@ import networkx as nx
 import pytest
 
 import lagen
-from lagen import export
-from lagen.formats.layout_json import from_layout_json
+from lagen.drawing import Drawing
+from lagen.formats import writing as export
+from lagen.formats.json.layout_json import from_layout_json
 from tests.formats.samples import SAMPLES
 from tests.formats.support import ends, ids, load
 from tests.formats.test_graphml import YED
@@ -21,7 +22,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::lagen.LagenWarning")
 def check_round_trips(graph):
     drawing = lagen.layout(graph, effort="fast")
     data = json.loads(export.to_bytes(drawing, "json"))
-    assert from_layout_json(data, graph).to_dict() == data
+    assert from_layout_json(data, graph, Drawing).to_dict() == data
     for format in ("json", "dot", "graphml", "elk"):
         again = load(export.to_bytes(drawing, format), notes=[])
         assert sorted(ids(again)) == sorted(ids(graph)), format

@@ -6,7 +6,7 @@ import networkx as nx
 import numpy as np
 
 from lagen import Edge, Graph, Node
-from lagen.control import Control
+from lagen.model.control import Control
 
 
 class Recorder(Control):

@@ -7,13 +7,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from lagen.control import Control
+from lagen.model.control import Control
 from lagen.planar.embedding import embed
 from lagen.planar.heuristic import planarize_arrays
 from lagen.planar.options import PlanarizeOptions
 from lagen.planar.planarization import Planarization
 from lagen.planar.planarize_job import find_planarization
-from lagen.planar.search.sketch import Sketch
+from lagen.planar.search.state import SearchState
 from lagen.planar.weighted import WeightedGraph
 from tests.planar.oracles import (
     Recorder,
@@ -136,15 +136,15 @@ def test_the_kernels_keep_count_of_the_cost_as_the_drawing_grows():
     graph = WeightedGraph(
         14, *arrays_of(pairs), np.random.default_rng(0).integers(1, 4, len(pairs))
     )
-    sketch, star = Sketch(graph, 0, Control()), np.arange(13)
-    sketch.load(Planarization.from_embedding(embed(14, *arrays_of(pairs[:13]))), star)
-    sketch.insert(np.arange(13, len(pairs)))
-    first = sketch.cost
-    assert first == sketch.drawing().cost(graph.weights)
-    sketch.anneal(200, 10**9)
-    sketch.reinsert(np.arange(len(pairs)))
-    assert first > sketch.cost == sketch.drawing().cost(graph.weights)
-    assert_is_drawing(sketch.drawing(), pairs)
+    state, star = SearchState(graph, 0, Control()), np.arange(13)
+    state.load(Planarization.from_embedding(embed(14, *arrays_of(pairs[:13]))), star)
+    state.insert(np.arange(13, len(pairs)))
+    first = state.cost
+    assert first == state.drawing().cost(graph.weights)
+    state.anneal(200, 10**9)
+    state.reinsert(np.arange(len(pairs)))
+    assert first > state.cost == state.drawing().cost(graph.weights)
+    assert_is_drawing(state.drawing(), pairs)
 
 
 def test_the_seed_decides_and_every_stage_can_be_resumed():

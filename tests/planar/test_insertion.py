@@ -5,7 +5,7 @@ import networkx as nx
 import pytest
 
 import lagen
-from lagen.control import Control
+from lagen.model.control import Control
 from lagen.planar.insert_job import find_planarization
 from lagen.planar.options import InsertOptions
 from tests.planar.oracles import (

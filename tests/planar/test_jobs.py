@@ -5,9 +5,10 @@ import networkx as nx
 import pytest
 
 import lagen
-from lagen.control import Control
 from lagen.errors import CancelledError
 from lagen.kinds import KINDS
+from lagen.model.control import Control
+from tests.geometry import measure_layout
 from tests.planar.oracles import Recorder, graph_of
 
 OCTAHEDRON = graph_of(nx.octahedral_graph().edges)
@@ -144,10 +145,10 @@ def test_trees_and_insertions_agree_with_ogdf():
         assert ours == theirs, seed
 
 
-def test_the_rome_graphs_need_few_crossings(corpus, judge):
+def test_the_rome_graphs_need_few_crossings(corpus):
     total = 0
     for path in sorted((corpus / "rome").iterdir()):
         result = lagen.planarize(lagen.read(path), node_size=(54, 36)).to_dict()
-        assert judge(result)["crossings"] == result["metrics"]["crossings"]
+        assert measure_layout(result)["crossings"] == result["metrics"]["crossings"]
         total += result["metrics"]["crossings"]
     assert total <= 1640

@@ -5,7 +5,8 @@ import lagen
 from benchmarks.harness.geometry import Geometry, geometry_of, measure
 from benchmarks.harness.runner import Case, run_engine
 from benchmarks.harness.tables import read_csv, report, write_csv
-from lagen.drawing import Paths
+from lagen.model.drawing import Paths
+from tests.geometry import measure_layout
 
 
 def test_every_figure_of_a_drawing_made_by_hand():
@@ -37,8 +38,10 @@ def test_a_run_records_figures_and_time_outs(tmp_path):
 
 
 @pytest.mark.parametrize("routing", ["spline", "straight", "orthogonal"])
-def test_the_measure_agrees_with_the_judge(corpus, judge, routing):
+def test_the_measure_agrees_with_the_measure_layout(corpus, routing):
     files = [path for name in ("north", "rome") for path in sorted((corpus / name).iterdir())[::20]]
     for path in [*files, corpus / "large" / "debian-postgresql.csv"]:
         drawing = lagen.layout(lagen.read(path), effort="fast", node_size=(54, 36), routing=routing)
-        assert measure(geometry_of(drawing)) == pytest.approx(judge(drawing.to_dict()), rel=1e-5)
+        assert measure(geometry_of(drawing)) == pytest.approx(
+            measure_layout(drawing.to_dict()), rel=1e-5
+        )

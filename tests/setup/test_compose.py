@@ -11,8 +11,8 @@ from urllib.parse import urlsplit
 import httpx
 import yaml
 
-from tests.service.deployment import Deployment
-from tests.service.servers import eventually, free_port
+from tests.worker.deployment import Deployment
+from tests.worker.servers import eventually, free_port
 
 ROOT = Path(__file__).parents[2]
 WITH_DEFAULTS = re.sub(r"\$\{\w+:-([^}]*)\}", r"\1", (ROOT / "compose.yaml").read_text())

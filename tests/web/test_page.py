@@ -11,8 +11,8 @@ from matplotlib.image import imread
 from playwright.sync_api import expect, sync_playwright
 
 from lagen.client import Client
-from tests.service.servers import eventually
-from tests.web.serving import DIAMOND, other_site
+from tests.api.serving import DIAMOND, other_site
+from tests.worker.servers import eventually
 
 PATIENCE_MS = 300_000
 RED_A = b'digraph { a [style=filled, fillcolor="#ff0000", label=""]; %s }'

@@ -14,16 +14,22 @@ from sqlalchemy import Connection, Row, select, update
 from typing_extensions import TypedDict
 
 from lagen.errors import InputError
-from lagen.formats.graph_json import graph_from_json, graph_to_json
-from lagen.graph import Graph
+from lagen.formats.json.graph_json import graph_from_json, graph_to_json
 from lagen.kinds import kind_named
+from lagen.model.graph import Graph
 from lagen.models import history
 from lagen.models import revisions as stored
 from lagen.models.errors import ConflictError
 from lagen.models.paging import LARGEST_ID
 from lagen.models.tables import graphs, layouts, revisions
-from lagen.worker.conversion import pack_result, result_graph, to_content, to_graph, unpack_result
-from lagen.worker.planning import checked_options
+from lagen.worker.jobs.conversion import (
+    pack_result,
+    result_graph,
+    to_content,
+    to_graph,
+    unpack_result,
+)
+from lagen.worker.jobs.planning import checked_options
 from lagen.worker.records import Bounds, GraphInfo, Retention
 from lagen.worker.service.checks import check_name, check_shape, iso
 from lagen.worker.service.graphs import checked_retention, get_graph
@@ -197,7 +203,8 @@ class _Importer:
 
 
 def _packed(data: dict[str, Any], graph: Graph, kind: str) -> history.PackedResult:
-    from lagen.formats.layout_json import from_layout_json
+    from lagen.drawing import Drawing
+    from lagen.formats.json.layout_json import from_layout_json
 
     check_shape(data.get("bounds"), Bounds | None, "layout.bounds")
     check_shape(data.get("metrics", {}), dict[str, float], "layout.metrics")
@@ -206,7 +213,11 @@ def _packed(data: dict[str, Any], graph: Graph, kind: str) -> history.PackedResu
     with _understanding(f"the result of a {kind} job"):
         engine: Any = kind_named(kind).engine
         is_drawn = "nodes" in data
-        result = from_layout_json(data, graph) if is_drawn else engine.result_from_dict(graph, data)
+        result = (
+            from_layout_json(data, graph, Drawing)
+            if is_drawn
+            else engine.result_from_dict(graph, data)
+        )
         # What cannot be written out again does not fit its graph.
         result.to_dict()
         packed = pack_result(result)

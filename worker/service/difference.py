@@ -7,8 +7,8 @@ from statistics import median
 from typing import TYPE_CHECKING
 
 from lagen.errors import InputError
-from lagen.graph import Attributes, Edge, Node
-from lagen.worker.conversion import node_places
+from lagen.model.graph import Attributes, Edge, Node
+from lagen.worker.jobs.conversion import node_places
 from lagen.worker.records import Difference, EdgeEnds, Move, Place
 from lagen.worker.service.layouts import layout_result
 from lagen.worker.service.patches import edge_key
@@ -80,13 +80,13 @@ def _marked(drawing: "Drawing", other: "Drawing", moved: set[str], own: Attribut
     return replace(drawing, graph=replace(graph, nodes=nodes, edges=edges))
 
 
-def _stroked(edge: Edge, look: Attributes) -> Attributes:
-    return edge.attrs | look | {"fillcolor": look["color"]}
+def _stroked(edge: Edge, marking: Attributes) -> Attributes:
+    return edge.attrs | marking | {"fillcolor": marking["color"]}
 
 
-def _filled(node: Node, look: Attributes) -> Attributes:
+def _filled(node: Node, marking: Attributes) -> Attributes:
     style = f"{node.attrs.get('style', '')},filled".lstrip(",")
-    return node.attrs | look | {"style": style, "fontcolor": "#000000"}
+    return node.attrs | marking | {"style": style, "fontcolor": "#000000"}
 
 
 def _surplus_edges(drawing: "Drawing", other: "Drawing") -> list[int]:

@@ -5,13 +5,13 @@ from typing import Any, get_args
 from sqlalchemy import Connection, Row, delete, func, select, update
 
 from lagen.errors import InputError
-from lagen.graph import Graph
+from lagen.model.graph import Graph
 from lagen.models import revisions as stored
 from lagen.models.errors import NotFoundError
 from lagen.models.history import apply_retention
 from lagen.models.paging import DEFAULT_LIMIT, fetch_page
 from lagen.models.tables import graphs, jobs, layouts, revisions, schedules
-from lagen.worker.conversion import to_content, to_graph
+from lagen.worker.jobs.conversion import to_content, to_graph
 from lagen.worker.records import GraphInfo, Page, RelatedNode, Relation, Revision
 from lagen.worker.service.checks import check_name, iso
 from lagen.worker.store import Store

@@ -13,9 +13,9 @@ from lagen.models.errors import ConflictError, NotFoundError
 from lagen.models.paging import DEFAULT_LIMIT, LARGEST_ID, fetch_by_id, fetch_page
 from lagen.models.revisions import find_graph, read_content
 from lagen.models.tables import attempts, bounds, graphs, jobs, revisions, stages
-from lagen.worker.conversion import to_graph
-from lagen.worker.lifecycle import JobManager
-from lagen.worker.loading import load_stages
+from lagen.worker.jobs.conversion import to_graph
+from lagen.worker.jobs.lifecycle import JobManager
+from lagen.worker.jobs.loading import load_stages
 from lagen.worker.records import (
     ACTIVE_STATES,
     Attempt,
@@ -169,11 +169,11 @@ def stored_stages(connection: Connection, job: Row[Any]) -> list[Stage]:
     query = select(stages.c.name, stages.c.attempt, stages.c.seconds, stages.c.created_at)
     rows = connection.execute(query.where(stages.c.job_id == maker_of(connection, job))).all()
     names = KINDS[job.kind].stages if job.kind in KINDS else ()
-    rank = {name: index for index, name in enumerate(names)}
+    place = {name: index for index, name in enumerate(names)}
     return [
         {"name": name, "attempt": attempt, "seconds": seconds, "created_at": iso(moment)}
         for name, attempt, seconds, moment in sorted(
-            rows, key=lambda row: (rank.get(row.name, len(rank)), row.created_at)
+            rows, key=lambda row: (place.get(row.name, len(place)), row.created_at)
         )
     ]
 

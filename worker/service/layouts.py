@@ -14,8 +14,8 @@ from lagen.models.history import LayoutFilter
 from lagen.models.paging import DEFAULT_LIMIT, fetch_page
 from lagen.models.revisions import LARGEST_NUMBER, find_graph, is_storable, name_hash
 from lagen.models.tables import jobs, layouts, nodes, placements, revisions
-from lagen.worker.loading import load_result
-from lagen.worker.output import result_bytes
+from lagen.worker.jobs.loading import load_result
+from lagen.worker.jobs.output import result_bytes
 from lagen.worker.records import Layout, NodeMoment, Page, PlacedNode
 from lagen.worker.service.checks import iso
 from lagen.worker.store import Store

@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from lagen.graph import Edge, Graph, Node
+from lagen.model.graph import Edge, Graph, Node
 from lagen.models.errors import ConflictError
 from lagen.models.revisions import find_graph, find_revision, make_current, read_content
-from lagen.worker.conversion import to_content, to_graph
+from lagen.worker.jobs.conversion import to_content, to_graph
 from lagen.worker.records import EdgeEnds, NewEdge, NewNode, Patch, Revision
 from lagen.worker.service.checks import check_shape
 from lagen.worker.service.graphs import revision_record

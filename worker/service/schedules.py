@@ -15,12 +15,12 @@ from lagen.models.errors import QueueFullError
 from lagen.models.paging import DEFAULT_LIMIT, fetch_by_id, fetch_page
 from lagen.models.revisions import find_graph, find_revision
 from lagen.models.tables import graphs, jobs, schedules
-from lagen.worker.planning import checked_options, plan
+from lagen.worker.jobs.planning import checked_options, plan
 from lagen.worker.records import ACTIVE_STATES, Job, Page, Schedule, ScheduleRequest
 from lagen.worker.service.checks import LONGEST_NAME, check_shape, iso
 from lagen.worker.service.submission import check_queue_depth, create_job, wake_workers
+from lagen.worker.service.timetable import next_by_cron, next_by_interval, time_zone
 from lagen.worker.store import Store
-from lagen.worker.timetable import next_by_cron, next_by_interval, time_zone
 
 _LONGEST_INTERVAL = 10 * 365 * 86400
 _SCHEDULES = select(schedules, graphs.c.name.label("graph")).join(graphs)

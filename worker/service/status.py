@@ -4,8 +4,8 @@ from typing import cast, get_args
 
 from sqlalchemy import Connection, Table, func, select
 
+from lagen.migrations.schema import ensure_current
 from lagen.models.columns import Clock, now
-from lagen.models.schema import ensure_current
 from lagen.models.tables import attempts, graphs, jobs, layouts, processes, schedules
 from lagen.worker.records import ACTIVE_STATES, Figures, Process, QueueFigures, State
 from lagen.worker.store import Store

@@ -11,9 +11,9 @@ from lagen.kinds import DEFAULT_KIND
 from lagen.models.errors import ConflictError, QueueFullError, UnavailableError
 from lagen.models.revisions import find_revision, is_storable
 from lagen.models.tables import jobs, stages
-from lagen.worker.broker import QUEUES
-from lagen.worker.lifecycle import JobManager, queue_of
-from lagen.worker.planning import checked_options, digest_of, plan
+from lagen.worker.jobs.lifecycle import JobManager, queue_of
+from lagen.worker.jobs.planning import checked_options, digest_of, plan
+from lagen.worker.queue.broker import QUEUES
 from lagen.worker.records import Job, JobRequest
 from lagen.worker.service.checks import LONGEST_NAME, check_shape
 from lagen.worker.service.jobs import find_job, job_record, maker_of, missing_stage, stored_stages

@@ -10,7 +10,7 @@ from fastapi import Depends, HTTPException, Request
 from pydantic_core import from_json
 
 from lagen.errors import LimitError
-from lagen.limits import enforce
+from lagen.model.limits import enforce
 
 # Parsing JSON holds the interpreter's lock from start to end, so it has to be short.
 LARGEST_JSON = 16 * 2**20

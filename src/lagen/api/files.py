@@ -5,10 +5,10 @@ from typing import Annotated, Any
 
 from fastapi import Response
 
-from lagen import export
 from lagen.api.records import LayoutJson
 from lagen.api.routing import choice
 from lagen.errors import InputError
+from lagen.formats import writing as export
 
 MEDIA_TYPES = export.MEDIA_TYPES | {"sol": "text/plain"}
 PICTURES = ("svg", "png", "pdf")

@@ -13,8 +13,8 @@ from lagen.api.lanes import heavy, reading, writing
 from lagen.api.reading import Reading, read_upload
 from lagen.api.records import Listing, RetentionRules, Upload
 from lagen.api.routing import Cursor, Id, Json, Limit, Name, NodeId, Store, new_router
-from lagen.formats.decoding import decompress
-from lagen.formats.graph_json import graph_to_json
+from lagen.formats.common.decoding import decompress
+from lagen.formats.json.graph_json import graph_to_json
 from lagen.models.paging import DEFAULT_LIMIT
 from lagen.worker import service
 from lagen.worker.records import GraphInfo, Page, Patch, RelatedNode, Relation, Revision

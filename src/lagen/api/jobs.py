@@ -7,7 +7,6 @@ from typing import Annotated, Any
 from fastapi import Header, Query, Request, Response
 from fastapi.responses import StreamingResponse
 
-from lagen import export
 from lagen.api.events import as_events, follow
 from lagen.api.files import (
     OFFERING_RESULTS,
@@ -22,6 +21,7 @@ from lagen.api.layouts import layout_file
 from lagen.api.records import Batch, Listing
 from lagen.api.routing import Cursor, Id, Json, Limit, OfGraph, OfKind, Store, choice, new_router
 from lagen.errors import InputError
+from lagen.formats import writing as export
 from lagen.models.paging import DEFAULT_LIMIT
 from lagen.worker import service
 from lagen.worker.records import Attempt, BoundsReport, Job, JobRequest, Page, Stage, State

@@ -7,18 +7,18 @@ from fastapi import APIRouter, Request
 from fastapi.responses import PlainTextResponse
 from prometheus_client import generate_latest
 
-from lagen import export
 from lagen.api.bodies import LARGEST_JSON
 from lagen.api.lanes import reading
 from lagen.api.metrics import broker_answers
 from lagen.api.records import About, Health, KindInfo, Option, Readiness, Status
 from lagen.api.routing import Store, new_router
+from lagen.formats import writing as export
 from lagen.formats.options import ReadOptions
 from lagen.kinds import KINDS, Kind
-from lagen.limits import LIMITS, limit
-from lagen.options import OptionSet, Size
+from lagen.model.limits import LIMITS, limit
+from lagen.model.options import OptionSet, Size
 from lagen.worker import service
-from lagen.worker.option_types import choices_of, option_types
+from lagen.worker.jobs.option_types import choices_of, option_types
 
 router = new_router("operation")
 probes = APIRouter(tags=["operation"])

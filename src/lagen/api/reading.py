@@ -10,7 +10,7 @@ from fastapi import Depends, Query
 
 from lagen.errors import InputError
 from lagen.formats.options import ReadOptions
-from lagen.graph import Graph
+from lagen.model.graph import Graph
 
 _HINTS = get_type_hints(ReadOptions)
 _FLAG = re.compile(rf"(?<![\w-])--(no-)?({'|'.join(_HINTS).replace('_', '-')})(?![\w-])")

@@ -8,8 +8,8 @@ import uvicorn
 
 from lagen.api.app import create_app
 from lagen.errors import InputError, LagenError
+from lagen.worker.processes.shutdown import Shutdown
 from lagen.worker.service import Store
-from lagen.worker.shutdown import Shutdown
 
 _GRACE_SECONDS = 5
 _TICKS_BETWEEN_CHECKS = 30  # uvicorn ticks ten times a second.

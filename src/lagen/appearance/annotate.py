@@ -4,6 +4,7 @@ import cmath
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -11,9 +12,11 @@ from lagen.appearance.geometry import Points, Rect, part_of, unit
 from lagen.appearance.labels import outer_size, owner_of
 from lagen.appearance.occupancy import Occupancy
 from lagen.appearance.values import number, parse_style
-from lagen.drawing import Box, Drawing, Paths, Role
-from lagen.graph import Graph
-from lagen.options import Size
+from lagen.model.drawing import Box, DrawingData, Paths, Role
+from lagen.model.graph import Graph
+from lagen.model.options import Size
+
+_Drawing = TypeVar("_Drawing", bound=DrawingData)
 
 _EDGE_ROLES: tuple[Role, ...] = ("label", "headlabel", "taillabel", "xlabel")
 _ACROSS = {"l": 0.0, "r": 1.0}
@@ -27,7 +30,7 @@ _ALONG_A_CLUSTER = [side * step / 8 for step in range(1, 9) for side in (-1, 1)]
 _FROM_AN_END = (1.0, 6.0, 12.0, 20.0, 30.0)
 
 
-def annotate(drawing: Drawing) -> Drawing:
+def annotate(drawing: _Drawing) -> _Drawing:
     """Add the boxes of the title and of every label that has none yet.
 
     Each label takes the first of a few nearby places that is least covered. If one lies above or
@@ -71,7 +74,9 @@ def _box(role: Role, owner: int, rect: Rect) -> Box:
     return Box(role, owner, rect.centre.real, rect.centre.imag, rect.width, rect.height)
 
 
-def _with_cluster_labels(drawing: Drawing, clusters: list[Box], occupancy: Occupancy) -> list[Box]:
+def _with_cluster_labels(
+    drawing: DrawingData, clusters: list[Box], occupancy: Occupancy
+) -> list[Box]:
     """Return the drawing's boxes, with each cluster's label slid aside if an edge runs over it."""
     boxes = {box[:2]: box for box in drawing.boxes}
     for cluster in clusters:
@@ -96,7 +101,7 @@ def _cluster_label(graph: Graph, cluster: Box) -> Box:
     return _box("cluster_label", cluster.owner, room.aligned(*size, across, down))
 
 
-def _title(drawing: Drawing) -> Box:
+def _title(drawing: DrawingData) -> Box:
     attrs = drawing.graph.attrs
     left, top, right, bottom = drawing.extent
     width, height = outer_size(drawing.graph, "title", 0)
@@ -106,7 +111,9 @@ def _title(drawing: Drawing) -> Box:
     return _box("title", 0, room.aligned(width, height, across, down))
 
 
-def _place(drawing: Drawing, labels: list[tuple[Role, int]], occupancy: Occupancy) -> Iterator[Box]:
+def _place(
+    drawing: DrawingData, labels: list[tuple[Role, int]], occupancy: Occupancy
+) -> Iterator[Box]:
     for role, owner in labels:
         if parse_style(owner_of(drawing.graph, role, owner).attrs.get("style", "")).invisible:
             continue
@@ -117,7 +124,7 @@ def _place(drawing: Drawing, labels: list[tuple[Role, int]], occupancy: Occupanc
             yield _box(role, owner, rect)
 
 
-def _centres(drawing: Drawing, role: Role, owner: int, size: Size) -> Iterator[complex]:
+def _centres(drawing: DrawingData, role: Role, owner: int, size: Size) -> Iterator[complex]:
     """Yield the places for a label's centre, the favourite first."""
     if role == "node_xlabel":
         centre = complex(*drawing.centres[owner])
@@ -158,7 +165,7 @@ def _near_the_start(route: Points, size: Size, attrs: Mapping[str, str]) -> Iter
         yield from _either_side(start + along * (_half_extent(size, along) + distance), along, size)
 
 
-def _moved_into_view(drawing: Drawing) -> Drawing:
+def _moved_into_view(drawing: _Drawing) -> _Drawing:
     left, top, _, _ = drawing.extent
     x, y = max(-left, 0.0), max(-top, 0.0)
     if not x and not y:

@@ -17,7 +17,7 @@ from lagen.appearance.marks import Mark, Oval, Path
 from lagen.appearance.node_styles import NodeStyle
 from lagen.appearance.pens import polygon_of
 from lagen.appearance.shapes import BOX, Shape
-from lagen.options import Size
+from lagen.model.options import Size
 
 CORNER_RADIUS = 12.0
 PERIPHERY_GAP = 4.0

@@ -25,7 +25,7 @@ def cluster_marks(attrs: Mapping[str, str], box: Rect) -> list[Mark]:
     return Fill.of(background, attrs, WHITE).applied(figure) if background else [figure]
 
 
-def background_marks(attrs: Mapping[str, str], frame: Rect) -> list[Mark]:
+def background_marks(attrs: Mapping[str, str], viewport: Rect) -> list[Mark]:
     """Return the picture's ground, which is white unless ``bgcolor`` says otherwise."""
-    ground = Path(frame.corners, Pen(None), closed=True)
+    ground = Path(viewport.corners, Pen(None), closed=True)
     return Fill.of(attrs.get("bgcolor", ""), attrs, WHITE).applied(ground)

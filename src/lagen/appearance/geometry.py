@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
-from lagen.drawing import Box
+from lagen.model.drawing import Box
 
 Points: TypeAlias = Sequence[complex]
 

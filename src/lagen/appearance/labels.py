@@ -13,8 +13,8 @@ from lagen.appearance.text import (
     split_lines,
     substitute,
 )
-from lagen.graph import Edge, Graph, Html, Node, Subgraph
-from lagen.options import Size
+from lagen.model.graph import Edge, Graph, Html, Node, Subgraph
+from lagen.model.options import Size
 
 # Room around a label that stands outside a node, to either side and above and below.
 PADDING = (2.0, 1.0)

@@ -18,7 +18,7 @@ from lagen.appearance.text import (
     substitute,
 )
 from lagen.appearance.values import number
-from lagen.limits import enforce
+from lagen.model.limits import enforce
 
 ALIGNMENTS = {"left": LEFT, "center": CENTRE, "right": RIGHT}
 TEXT_TAGS = frozenset({"font", "b", "i", "u", "o", "s", "sub", "sup", "br"})

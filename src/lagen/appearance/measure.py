@@ -7,15 +7,15 @@ from lagen.appearance.geometry import Points, Rect
 from lagen.appearance.labels import outer_size
 from lagen.appearance.measures import Measures, Port
 from lagen.appearance.node_styles import style_of
-from lagen.appearance.nodes import NodeLook
+from lagen.appearance.nodes import NodeAppearance
 from lagen.appearance.pens import line_pen
 from lagen.appearance.ports import resolve_port
 from lagen.appearance.values import inches, length
-from lagen.arrays import node_indices
-from lagen.drawing import Paths
 from lagen.errors import InputError
-from lagen.graph import Graph, Node
-from lagen.options import LARGEST_SIZE, Direction, Size
+from lagen.model.drawing import Paths
+from lagen.model.graph import Graph, Node
+from lagen.model.indices import node_indices
+from lagen.model.options import LARGEST_SIZE, Direction, Size
 
 _ONLY_ELLIPSE = Paths(np.empty((0, 2)), np.zeros(2, np.int64))
 
@@ -51,7 +51,9 @@ def _measure_nodes(graph: Graph, node_size: Size | None, direction: Direction) -
     outlines: dict[Points, int] = {(): 0}
     for node in graph.nodes:
         try:
-            size = node_size or _given_size(node) or NodeLook.of(graph, node, direction).size()
+            size = (
+                node_size or _given_size(node) or NodeAppearance.of(graph, node, direction).size()
+            )
             outline = outline_of(style_of(node.attrs), size) if node.attrs else ()
         except InputError as error:
             raise type(error)(f"node {node.id[:80]!r}: {error.cause}") from None
@@ -100,7 +102,7 @@ class _Ports:
         if node not in self.known:
             index = self.indices[node]
             width, height = self.sizes[index].tolist()
-            look = NodeLook.of(self.graph, self.graph.nodes[index], self.direction)
+            appearance = NodeAppearance.of(self.graph, self.graph.nodes[index], self.direction)
             size = width, height
-            self.known[node] = look.fields(size), outline_of(look.style, size), size
+            self.known[node] = appearance.fields(size), outline_of(appearance.style, size), size
         return resolve_port(port, *self.known[node])

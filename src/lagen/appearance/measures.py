@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from lagen.arrays import Floats, Ints
-from lagen.drawing import Paths
-from lagen.options import Size
+from lagen.algorithms.arrays import Floats, Ints
+from lagen.model.drawing import Paths
+from lagen.model.options import Size
 
 
 class Port(NamedTuple):

@@ -18,7 +18,7 @@ from lagen.appearance.values import (
     parse_style,
     words,
 )
-from lagen.options import Size
+from lagen.model.options import Size
 
 MOST_PERIPHERIES = 20
 
@@ -34,7 +34,7 @@ _STYLE_KEYS = words(
 
 @dataclass(frozen=True, eq=False)
 class NodeStyle:
-    """Everything about a node's looks but its label."""
+    """Everything about a node's appearance but its label."""
 
     name: str
     shape: Shape

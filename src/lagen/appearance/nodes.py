@@ -4,28 +4,25 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from lagen.appearance.bodies import body_marks, innermost, ringed
-from lagen.appearance.geometry import (
-    Rect,
-    stretch,
-)
+from lagen.appearance.geometry import Rect, stretch
 from lagen.appearance.labels import make_label, node_names
 from lagen.appearance.marks import Label, Mark, moved
 from lagen.appearance.node_styles import NodeStyle, style_of
 from lagen.appearance.records import Record, is_record, parse_record
 from lagen.appearance.shapes import BOX, Shape
 from lagen.appearance.text import MalformedLabelError, Paragraph
-from lagen.graph import Graph, Node
-from lagen.options import Direction, Size
+from lagen.model.graph import Graph, Node
+from lagen.model.options import Direction, Size
 
 
-class NodeLook(NamedTuple):
+class NodeAppearance(NamedTuple):
     """A node's style and label. Positions are relative to its centre unless one is given."""
 
     style: NodeStyle
     label: Label
 
     @classmethod
-    def of(cls, graph: Graph, node: Node, direction: Direction) -> "NodeLook":
+    def of(cls, graph: Graph, node: Node, direction: Direction) -> "NodeAppearance":
         style = style_of(node.attrs)
         text = "" if style.name == "point" else node.attrs.get("label", "\\N")
         names = node_names(graph, node)

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from lagen.algorithms.arrays import Floats
 from lagen.appearance.geometry import Rect
-from lagen.arrays import Floats
-from lagen.drawing import Drawing
+from lagen.model.drawing import DrawingData
 
 _FINEST_CELL = 1.5
 _MOST_CELLS = 16_000_000
@@ -22,7 +22,7 @@ class Occupancy:
     The labels of clusters are left out, since they may still move.
     """
 
-    def __init__(self, drawing: Drawing) -> None:
+    def __init__(self, drawing: DrawingData) -> None:
         self.left, self.top, right, bottom = drawing.extent
         width, height = right - self.left, bottom - self.top
         self.cell = max(

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from lagen.appearance.geometry import Points, Rect, reach, stretch, unit
 from lagen.appearance.measures import Port
-from lagen.options import Size
+from lagen.model.options import Size
 
 COMPASS = {
     "n": -1j,

@@ -11,9 +11,9 @@ from lagen.appearance.labels import make_label
 from lagen.appearance.marks import Label, Mark, Path, Pen
 from lagen.appearance.shapes import shape_name
 from lagen.appearance.text import LINE_HEIGHT, MalformedLabelError, limit_expansion
-from lagen.graph import Html
-from lagen.limits import enforce
-from lagen.options import Size
+from lagen.model.graph import Html
+from lagen.model.limits import enforce
+from lagen.model.options import Size
 
 _TOKEN = re.compile(r"<(?P<port>(?:\\.|[^\\<>{}|])*)>|(?P<text>(?:\\.?|[^\\<>{}|])+)|.", re.DOTALL)
 # In an HTML-like record, angle brackets enclose tags and there are no ports.

@@ -10,7 +10,7 @@ from lagen.appearance import ornaments
 from lagen.appearance.geometry import Points, Rect, arc, bounds, cut, sides, stretch
 from lagen.appearance.ornaments import Ornament
 from lagen.appearance.values import flag, number
-from lagen.options import Size
+from lagen.model.options import Size
 
 BOX = tuple(Rect.around(0j, 1, 1).corners)
 BOX_MARGIN = (8.0, 4.0)

@@ -9,7 +9,7 @@ from lagen.appearance.fonts import DEFAULT_FONT
 from lagen.appearance.labels import names_of
 from lagen.appearance.links import address_of, is_safe
 from lagen.appearance.markup import TABLE_TAGS, TEXT_TAGS, Context, parse_markup
-from lagen.appearance.nodes import NodeLook
+from lagen.appearance.nodes import NodeAppearance
 from lagen.appearance.ports import split_port
 from lagen.appearance.records import is_record, parse_record
 from lagen.appearance.shapes import SHAPES, shape_name
@@ -17,7 +17,7 @@ from lagen.appearance.tables import content_of
 from lagen.appearance.text import MalformedLabelError
 from lagen.appearance.values import parse_style, words
 from lagen.errors import LagenWarning
-from lagen.graph import Edge, Graph, Html, Node, Subgraph
+from lagen.model.graph import Edge, Graph, Html, Node, Subgraph
 
 _EVERYWHERE = words(
     "label fontname fontsize fontcolor colorscheme tooltip href URL target id class"
@@ -67,7 +67,7 @@ _CHOICES = {
     "splines": words("true yes 1 spline false no 0 line polyline ortho"),
 }
 # What a layout program writes into a file is no wish of the user's, and a job reads "bipartite".
-_NOT_LOOKS = words("bb lp lwidth lheight xlp head_lp tail_lp rects comment xdotversion bipartite")
+_NOT_VISIBLE = words("bb lp lwidth lheight xlp head_lp tail_lp rects comment xdotversion bipartite")
 _COLOURS = words("color fillcolor fontcolor bgcolor pencolor labelfontcolor")
 _LABELS = words("label xlabel headlabel taillabel")
 _MOST_NAMED = 30
@@ -99,7 +99,7 @@ def unsupported(graph: Graph) -> list[str]:
         attrs = owner.attrs
         context = attrs.get("colorscheme", ""), attrs.get("shape", "")
         for name, value in attrs.items():
-            if not value or name in _NOT_LOOKS or name.startswith("_"):
+            if not value or name in _NOT_VISIBLE or name.startswith("_"):
                 continue
             if name not in drawn[kind]:
                 found.append(name)
@@ -159,8 +159,8 @@ def _unknown_ports(graph: Graph) -> Iterator[str]:
                 wanted.setdefault(end, {})[edge.attrs[name]] = None
     for node in graph.nodes if wanted else ():
         if node.id in wanted:
-            look = NodeLook.of(graph, node, "TB")
-            fields = look.fields(look.size())
+            appearance = NodeAppearance.of(graph, node, "TB")
+            fields = appearance.fields(appearance.size())
             names = (split_port(port, fields)[0] for port in wanted[node.id])
             yield from (f"port {node.id}:{name}" for name in names if name and name not in fields)
 

@@ -12,7 +12,7 @@ from lagen.appearance.markup import ALIGNMENTS, Context, Element, styled_text
 from lagen.appearance.pens import Fill, dashes_of
 from lagen.appearance.text import CENTRE, MalformedLabelError, Paragraph
 from lagen.appearance.values import flag, number, parse_style
-from lagen.options import Size
+from lagen.model.options import Size
 
 MOST_COLUMNS = 1000
 
@@ -21,7 +21,7 @@ _CORNER_RADIUS = 8.0
 _LARGEST = 65_535
 
 
-class Frame(NamedTuple):
+class Enclosure(NamedTuple):
     """What a table and a cell have in common: border, background, least size, link and port."""
 
     attrs: Mapping[str, str]
@@ -29,7 +29,7 @@ class Frame(NamedTuple):
     context: Context
 
     @classmethod
-    def of(cls, element: Element, border: float, context: Context) -> "Frame":
+    def of(cls, element: Element, border: float, context: Context) -> "Enclosure":
         attrs = element.attrs
         context = context._replace(colour=attrs.get("color", context.colour))
         return cls(attrs, number(attrs, "border", border, 0, 255), context)
@@ -47,7 +47,7 @@ class Frame(NamedTuple):
         return max(width + extra, next(least)), max(height + extra, next(least))
 
     def taken(self, room: Rect, size: Size) -> Rect:
-        """A frame fills its room unless its size is fixed."""
+        """An enclosure fills its room unless its size is fixed."""
         return self.aligned(room, *size) if flag(self.attrs, "fixedsize") else room
 
     def aligned(self, room: Rect, width: float, height: float) -> Rect:
@@ -82,7 +82,7 @@ class Frame(NamedTuple):
 
 
 class Cell(NamedTuple):
-    frame: Frame
+    enclosure: Enclosure
     content: "Paragraph | Table"
     padding: float
     size: Size
@@ -90,18 +90,20 @@ class Cell(NamedTuple):
     columns: range
 
     def content_room(self, rect: Rect) -> Rect:
-        inset = self.padding + self.frame.border
+        inset = self.padding + self.enclosure.border
         room, content = rect.inset(inset, inset), self.content
         if isinstance(content, Table):
             return room
-        by_line = self.frame.attrs.get("align", "").lower() == "text"
-        return self.frame.aligned(room, room.width if by_line else content.width, content.height)
+        by_line = self.enclosure.attrs.get("align", "").lower() == "text"
+        return self.enclosure.aligned(
+            room, room.width if by_line else content.width, content.height
+        )
 
 
 class Table(NamedTuple):
     """A table label. Spare room is shared evenly by its columns and by its rows."""
 
-    frame: Frame
+    enclosure: Enclosure
     cells: Sequence[Cell]
     spacing: float
     column_widths: Sequence[float]
@@ -112,14 +114,14 @@ class Table(NamedTuple):
     rules: tuple[frozenset[int], frozenset[int]]
 
     def marks(self, room: Rect) -> list[Mark]:
-        whole = self.frame.taken(room, (self.width, self.height))
+        whole = self.enclosure.taken(room, (self.width, self.height))
         marks: list[Mark] = []
         rules: list[Mark] = []
-        pen = self.frame.pen._replace(width=1.0)
+        pen = self.enclosure.pen._replace(width=1.0)
         for index, (cell, rect) in enumerate(self._placed(whole)):
             # Cells that touch share one line, where dot draws two side by side.
-            reach = 0 if self.spacing else cell.frame.border / 2
-            marks += cell.frame.around(
+            reach = 0 if self.spacing else cell.enclosure.border / 2
+            marks += cell.enclosure.around(
                 rect.inset(-reach, -reach), cell.content.marks(cell.content_room(rect))
             )
             _, b, c, d = rect.inset(-self.spacing / 2, -self.spacing / 2).corners
@@ -127,23 +129,23 @@ class Table(NamedTuple):
                 rules.append(Path([d, c], pen))
             if index in self.rules[1] and cell.columns.stop < len(self.column_widths):
                 rules.append(Path([b, c], pen))
-        return self.frame.around(whole, marks + rules)
+        return self.enclosure.around(whole, marks + rules)
 
     def ports(self, room: Rect) -> dict[str, Rect]:
-        whole = self.frame.taken(room, (self.width, self.height))
+        whole = self.enclosure.taken(room, (self.width, self.height))
         ports: dict[str, Rect] = {}
         for cell, rect in reversed(list(self._placed(whole))):
-            ports |= cell.content.ports(cell.content_room(rect)) | cell.frame.port(rect)
-        return ports | self.frame.port(whole)
+            ports |= cell.content.ports(cell.content_room(rect)) | cell.enclosure.port(rect)
+        return ports | self.enclosure.port(whole)
 
     def _placed(self, whole: Rect) -> Iterator[tuple[Cell, Rect]]:
-        inner, gap = whole.inset(*[self.frame.border + self.spacing] * 2), self.spacing
+        inner, gap = whole.inset(*[self.enclosure.border + self.spacing] * 2), self.spacing
         lefts = _starts(self.column_widths, inner.left, inner.width, gap)
         tops = _starts(self.row_heights, inner.top, inner.height, gap)
         for cell in self.cells:
             left, top = lefts[cell.columns.start], tops[cell.rows.start]
             right, bottom = lefts[cell.columns.stop] - gap, tops[cell.rows.stop] - gap
-            yield cell, cell.frame.taken(Rect(left, top, right - left, bottom - top), cell.size)
+            yield cell, cell.enclosure.taken(Rect(left, top, right - left, bottom - top), cell.size)
 
 
 def _starts(tracks: Sequence[float], start: float, room: float, gap: float) -> list[float]:
@@ -167,7 +169,7 @@ def content_of(element: Element, context: Context, align: float = CENTRE) -> Par
 
 
 def _table(element: Element, context: Context) -> Table:
-    frame, attrs = Frame.of(element, 1, context), element.attrs
+    enclosure, attrs = Enclosure.of(element, 1, context), element.attrs
     spacing = number(attrs, "cellspacing", 2, 0, 127)
     cells: list[Cell] = []
     below, beside = set(), set()
@@ -177,13 +179,13 @@ def _table(element: Element, context: Context) -> Table:
             below.add(len(cells))
         if attrs.get("columns") == "*" or ruled:
             beside.add(len(cells))
-        cells.append(_cell(td, frame, rows, columns))
+        cells.append(_cell(td, enclosure, rows, columns))
     widths = _tracks([(cell.columns, cell.size[0]) for cell in cells], spacing)
     heights = _tracks([(cell.rows, cell.size[1]) for cell in cells], spacing)
     inner = (sum(tracks) + spacing * (len(tracks) - 1) for tracks in (widths, heights))
-    size = frame.size_around(next(inner), next(inner), spacing)
+    size = enclosure.size_around(next(inner), next(inner), spacing)
     return Table(
-        frame, cells, spacing, widths, heights, *size, (frozenset(below), frozenset(beside))
+        enclosure, cells, spacing, widths, heights, *size, (frozenset(below), frozenset(beside))
     )
 
 
@@ -217,13 +219,15 @@ def _grid(table: Element) -> Iterator[tuple[Element, range, range, bool]]:
             column = right
 
 
-def _cell(td: Element, table: Frame, rows: range, columns: range) -> Cell:
-    frame = Frame.of(td, number(table.attrs, "cellborder", table.border, 0, 127), table.context)
+def _cell(td: Element, table: Enclosure, rows: range, columns: range) -> Cell:
+    enclosure = Enclosure.of(
+        td, number(table.attrs, "cellborder", table.border, 0, 127), table.context
+    )
     padding = number(td.attrs, "cellpadding", number(table.attrs, "cellpadding", 2, 0, 255), 0, 255)
     line_align = ALIGNMENTS.get(td.attrs.get("balign", "").lower(), CENTRE)
-    content = content_of(td, frame.context, line_align)
-    size = frame.size_around(content.width, content.height, padding)
-    return Cell(frame, content, padding, size, rows, columns)
+    content = content_of(td, enclosure.context, line_align)
+    size = enclosure.size_around(content.width, content.height, padding)
+    return Cell(enclosure, content, padding, size, rows, columns)
 
 
 def _tracks(needs: list[tuple[range, float]], gap: float) -> list[float]:

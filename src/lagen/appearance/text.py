@@ -9,7 +9,7 @@ from lagen.appearance.fonts import Font
 from lagen.appearance.geometry import Rect
 from lagen.appearance.marks import Mark, Text
 from lagen.errors import InputError
-from lagen.limits import enforce
+from lagen.model.limits import enforce
 
 LEFT, CENTRE, RIGHT = 0.0, 0.5, 1.0
 LINE_HEIGHT = 1.2

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from lagen.errors import InputError
-from lagen.options import LARGEST_SIZE, Size
+from lagen.model.options import LARGEST_SIZE, Size
 
 POINTS_PER_INCH = 72.0
 

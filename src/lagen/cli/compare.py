@@ -13,8 +13,8 @@ from lagen.cli.listing import print_items
 from lagen.cli.messages import say
 from lagen.cli.running import run_job
 from lagen.layered.options import WIDTH_KEEPERS, LayeredOptions
-from lagen.options import Options
-from lagen.worker.option_types import choices_of, option_types
+from lagen.model.options import Options
+from lagen.worker.jobs.option_types import choices_of, option_types
 
 if TYPE_CHECKING:
     from lagen.drawing import Drawing

@@ -14,9 +14,9 @@ from lagen.cli.files import PICTURE_FORMATS, output_format, write_bytes
 from lagen.cli.messages import say
 from lagen.cli.running import run_job
 from lagen.errors import InputError
-from lagen.export import FORMATS, to_bytes
-from lagen.graph import Html
+from lagen.formats.writing import FORMATS, to_bytes
 from lagen.layered.options import LayeredOptions
+from lagen.model.graph import Html
 
 if TYPE_CHECKING:
     from lagen.drawing import Drawing

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import IO, Any
 
 from lagen.errors import InputError
-from lagen.export import FORMATS, check_destination, format_of, write_atomically
-from lagen.graph import Graph
+from lagen.formats.writing import FORMATS, check_destination, format_of, write_atomically
 from lagen.kinds import Result
-from lagen.worker.output import result_bytes
+from lagen.model.graph import Graph
+from lagen.worker.jobs.output import result_bytes
 
 #: A result that is an order and no drawing can be written as a PACE solution.
 RESULT_FORMATS = (*FORMATS, "sol")

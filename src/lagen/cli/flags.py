@@ -11,10 +11,10 @@ import click
 from click.core import ParameterSource
 
 from lagen.cli.files import read_json
-from lagen.export import FORMATS
 from lagen.formats.options import ReadOptions
-from lagen.options import Size
-from lagen.worker.option_types import choices_of, option_types
+from lagen.formats.writing import FORMATS
+from lagen.model.options import Size
+from lagen.worker.jobs.option_types import choices_of, option_types
 
 Decorator: TypeAlias = Callable[[Callable[..., Any]], Callable[..., Any]]
 

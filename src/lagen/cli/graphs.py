@@ -15,7 +15,7 @@ from lagen.cli.listing import Columns, created, print_items, print_pages
 from lagen.cli.messages import say
 from lagen.cli.storage import current_store
 from lagen.errors import InputError
-from lagen.export import check_destination
+from lagen.formats.writing import check_destination
 from lagen.worker import service
 from lagen.worker.records import Relation
 

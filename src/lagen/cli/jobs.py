@@ -22,7 +22,7 @@ from lagen.errors import LagenError
 from lagen.kinds import KINDS
 from lagen.models.errors import ConflictError
 from lagen.worker import service
-from lagen.worker.lifecycle import JobManager
+from lagen.worker.jobs.lifecycle import JobManager
 from lagen.worker.records import Figures, JobDetail, State
 
 _CANCEL_SECONDS = 5

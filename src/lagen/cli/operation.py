@@ -11,9 +11,9 @@ from lagen.cli.messages import say, start_logging
 from lagen.cli.storage import current_store
 from lagen.errors import LagenError
 from lagen.kinds import KINDS
-from lagen.models import schema
+from lagen.migrations import schema
 from lagen.worker import service
-from lagen.worker.shutdown import noticing_shutdown
+from lagen.worker.processes.shutdown import noticing_shutdown
 
 _MOST_DEFAULT_PROCESSES = 4
 # Given by `lagen serve`, whose helpers must not outlive it.
@@ -43,8 +43,8 @@ def worker(concurrency: int | None, long_concurrency: int, parent: int | None) -
         raise click.UsageError("a worker needs at least one process")
     start_logging()
     with noticing_shutdown(parent) as shutdown:
-        from lagen.worker.computing import AbandonedError
-        from lagen.worker.supervisor import Supervisor
+        from lagen.worker.jobs.computing import AbandonedError
+        from lagen.worker.processes.supervisor import Supervisor
 
         try:
             Supervisor(current_store(), concurrency, long_concurrency, shutdown).run()
@@ -63,7 +63,7 @@ def scheduler(parent: int | None) -> None:
     """
     start_logging()
     with noticing_shutdown(parent) as shutdown:
-        from lagen.worker.scheduler import run_scheduler
+        from lagen.worker.processes.scheduler import run_scheduler
 
         run_scheduler(current_store(), shutdown)
 
@@ -98,7 +98,7 @@ def health(role: str | None) -> None:
 @click.command("compile")
 def compile_kernels() -> None:
     """Compile the kernels of every kind of job into the cache, so that no job has to."""
-    from lagen.worker.warm_up import compile_kind
+    from lagen.worker.jobs.warm_up import compile_kind
 
     for name, kind in KINDS.items():
         began = time.monotonic()

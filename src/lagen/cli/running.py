@@ -15,13 +15,13 @@ from lagen.cli.files import graph_name, output_format, read_graph, stem_of, writ
 from lagen.cli.messages import exit_status, say, warn
 from lagen.cli.progress import ProgressBar
 from lagen.errors import CancelledError, InputError, LagenError
-from lagen.export import FORMATS
-from lagen.graph import Graph
+from lagen.formats.writing import FORMATS
 from lagen.kinds import Result, kind_named
-from lagen.worker.shutdown import noticing_shutdown
+from lagen.model.graph import Graph
+from lagen.worker.processes.shutdown import noticing_shutdown
 
 if TYPE_CHECKING:
-    from lagen.worker.computing import WatchedControl
+    from lagen.worker.jobs.computing import WatchedControl
 
 _STOP_SECONDS = 1.5
 
@@ -95,8 +95,8 @@ def run_job(
 
     Ctrl-C cancels it. ``source`` is the file that errors and warnings speak of.
     """
-    from lagen.compiled import load_numba_without_blas
-    from lagen.worker.warm_up import compiling_as_needed
+    from lagen.algorithms.compiled import load_numba_without_blas
+    from lagen.worker.jobs.warm_up import compiling_as_needed
 
     load_numba_without_blas()
     place = source and ("<stdin>" if source == "-" else source)
@@ -120,7 +120,7 @@ def run_job(
 def _run_unstored(
     graph: Graph, kind: str, options: Mapping[str, Any]
 ) -> tuple[Result, list[str], bool]:
-    from lagen.worker.computing import WatchedControl, collecting_warnings, compute
+    from lagen.worker.jobs.computing import WatchedControl, collecting_warnings, compute
 
     control, chosen = WatchedControl(), kind_named(kind)
     work = partial(chosen.engine.run, graph, chosen.options.from_dict(options), control)
@@ -136,7 +136,7 @@ def _run_stored(
 ) -> tuple[Result, list[str], bool]:
     from lagen.cli.storage import current_store, failure_of
     from lagen.worker import service
-    from lagen.worker.local import begin_locally
+    from lagen.worker.service.local import begin_locally
 
     store, result = current_store(), None
     job_id, attempt = begin_locally(store, name, graph, kind, options, reuse=reuse)
@@ -159,7 +159,7 @@ def _grace(kind: str) -> float:
 @contextmanager
 def _watching(control: "WatchedControl") -> Iterator[Callable[[], None]]:
     """Give the function that shows a job's progress and passes Ctrl-C on to it."""
-    from lagen.worker.computing import AbandonedError
+    from lagen.worker.jobs.computing import AbandonedError
 
     def tick() -> None:
         if shutdown.signals > 1:

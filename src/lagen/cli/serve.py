@@ -8,8 +8,8 @@ import click
 
 from lagen.cli.messages import start_logging
 from lagen.cli.storage import current_store
-from lagen.worker.background import background_service
-from lagen.worker.shutdown import noticing_shutdown
+from lagen.worker.processes.background import background_service
+from lagen.worker.processes.shutdown import noticing_shutdown
 
 log = logging.getLogger("lagen")
 

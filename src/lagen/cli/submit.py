@@ -15,8 +15,8 @@ from lagen.errors import CancelledError, InputError
 from lagen.kinds import DEFAULT_KIND, KINDS
 from lagen.models.errors import UnavailableError
 from lagen.worker import service
-from lagen.worker.lifecycle import JobManager, queue_of
-from lagen.worker.planning import checked_options
+from lagen.worker.jobs.lifecycle import JobManager, queue_of
+from lagen.worker.jobs.planning import checked_options
 from lagen.worker.records import ACTIVE_STATES, Job, JobRequest
 from lagen.worker.settings import Settings
 

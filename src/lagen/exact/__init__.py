@@ -1,1 +1,1 @@
-"""Exact methods on CP-SAT."""
+"""The job kinds that prove their results."""

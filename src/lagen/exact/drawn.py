@@ -5,14 +5,14 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from lagen.control import Control, StageData
 from lagen.drawing import Drawing
 from lagen.exact.options import DrawnOptions
-from lagen.exact.stoppable import cut_short
-from lagen.graph import Graph
 from lagen.layered import pipeline
 from lagen.layered.context import Context
-from lagen.layered.stages import Acyclic, Layered
+from lagen.layered.model.stages import Acyclic, Layered
+from lagen.model.control import Control, StageData
+from lagen.model.graph import Graph
+from lagen.solvers.stoppable import cut_short
 
 _Stage = TypeVar("_Stage", Acyclic, Layered)
 # A job that was stopped still gets this long to draw its result.
@@ -46,5 +46,5 @@ def finished(
     own = Control(stages)
     # A cancel only hurries the phases, since the job must still return its result.
     with control.interrupting(lambda: own.stop.fill(1)):
-        drawing = pipeline.run(graph, chosen, own, pillars="ordered" not in stages)
+        drawing = pipeline.run(graph, chosen, own, verticals="ordered" not in stages)
     return replace(drawing, extras={**drawing.extras, **extras})

@@ -12,7 +12,8 @@ from lagen.layered.options import (
     PositioningMethod,
     RoutingMethod,
 )
-from lagen.options import Direction, Effort, Options, option
+from lagen.model.options import Direction, Effort, option
+from lagen.solvers.options import ExactOptions
 
 _LAYERED = {declared.name: declared for declared in fields(LayeredOptions)}
 
@@ -21,16 +22,6 @@ def _as_in_layout(name: str) -> tuple[Any, str, float, float]:
     declared = _LAYERED[name]
     least, most = declared.metadata["range"]
     return declared.default, declared.metadata["help"], least, most
-
-
-@dataclass(frozen=True, kw_only=True)
-class ExactOptions(Options):
-    """What every exact job takes. Without a time limit it runs until its result is proved."""
-
-    threads: int = option(
-        1, "Solver threads; with several, equally good results may differ", least=1, most=256
-    )
-    memory_limit: int = option(2048, "Build no model that needs more than these megabytes")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,12 +2,17 @@
 
 import re
 from pathlib import PurePath
+from typing import Literal, TypeAlias
 
-from lagen.errors import InputError
-from lagen.formats.source import Source, quoted
+from lagen.errors import InputError, quoted
+from lagen.formats.common.source import Source
+
+Reader: TypeAlias = Literal[
+    "dot", "graphml", "gml", "node_link", "mermaid", "delimited", "xlsx", "pace"
+]
 
 # Every name of a format, as an extension or as an option, and the module that reads it.
-READERS = {
+READERS: dict[str, Reader] = {
     "dot": "dot",
     "gv": "dot",
     "graphml": "graphml",
@@ -27,7 +32,7 @@ READERS = {
 }
 
 _PREAMBLE = r"(?:\s+|%%\{(?s:.*?)(?:\}%%|\Z)|(?://|#|%%)[^\n]*|/\*(?s:.*?)\*/)*+"
-_SIGNATURES = {
+_SIGNATURES: dict[Reader, str] = {
     "dot": rf'(?i)(?:strict\s+)?(?:di)?graph\b{_PREAMBLE}(?:[\w.-]++|"[^"]*+")?{_PREAMBLE}\{{'
     r"|(?:strict\s+)?digraph(?: |\n|$)",
     "graphml": r"<(?:\?xml|!--|!DOCTYPE|(?:\w+:)?graphml\b|(?i:html|svg|gexf)\b)",
@@ -40,7 +45,7 @@ _SIGNATURES = {
 }
 
 
-def reader_for(source: Source) -> str:
+def reader_for(source: Source) -> Reader:
     """Return the name of the module that reads the source."""
     named = source.options.format
     if named is not None and named.lower() not in READERS:
@@ -55,7 +60,7 @@ def reader_for(source: Source) -> str:
     return _by_content(source.text, READERS.get(extension, "delimited"))
 
 
-def _by_content(text: str, expected: str) -> str:
+def _by_content(text: str, expected: Reader) -> Reader:
     preamble = re.match(_PREAMBLE, text)
     start = preamble.end() if preamble else 0
     for reader in sorted(_SIGNATURES, key=lambda reader: reader != expected):

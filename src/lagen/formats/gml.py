@@ -4,12 +4,12 @@ import html
 import re
 from typing import Any, NamedTuple
 
-from lagen.errors import InputError
-from lagen.formats import yed
-from lagen.formats.builder import GraphBuilder
-from lagen.formats.source import Source, at_line, quoted
-from lagen.graph import Graph
-from lagen.limits import Tallies, enforce, limit
+from lagen.errors import InputError, quoted
+from lagen.formats.common.builder import GraphBuilder
+from lagen.formats.common.source import Source, at_line
+from lagen.formats.graphml import yed
+from lagen.model.graph import Graph
+from lagen.model.limits import Tallies, enforce, limit
 
 _SKIP = r"(?:\s+|#[^\n]*)*+"
 _ENTRY = re.compile(

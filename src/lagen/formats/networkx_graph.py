@@ -4,11 +4,11 @@ from collections.abc import Hashable, Mapping
 from typing import Any
 
 from lagen.errors import InputError
-from lagen.formats.builder import GraphBuilder
-from lagen.formats.checks import check_graph
-from lagen.formats.vocabulary import literal, to_data, to_text
-from lagen.graph import Attributes, Edge, Graph, Node
-from lagen.limits import enforce
+from lagen.formats.common.builder import GraphBuilder
+from lagen.formats.common.vocabulary import literal, to_data, to_text
+from lagen.model.checks import check_graph
+from lagen.model.graph import Attributes, Edge, Graph, Node
+from lagen.model.limits import enforce
 
 _SCOPES = ("graph", "node", "edge")
 

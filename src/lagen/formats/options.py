@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from lagen.options import OptionSet, option
+from lagen.model.options import OptionSet, option
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,8 +9,9 @@ from itertools import islice
 from typing import TypeAlias
 
 from lagen.errors import InputError
-from lagen.graph import Edge, Graph, Node
-from lagen.limits import enforce
+from lagen.formats.common.source import Source
+from lagen.model.graph import Edge, Graph, Node
+from lagen.model.limits import enforce
 
 _Lines: TypeAlias = Iterator[tuple[int, list[str]]]
 _HEADER = "p ocr FIXED FREE EDGES"
@@ -70,3 +71,7 @@ def _edge(words: list[str], fixed: int, free: int, source: str, line: int) -> Ed
         )
         raise InputError(cause, source, line)
     return Edge(str(ends[0]), str(ends[1]))
+
+
+def read(source: Source) -> list[Graph]:
+    return [parse_pace(source.text, source.name)]

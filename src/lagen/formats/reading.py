@@ -7,19 +7,18 @@ import sys
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from importlib import import_module
 from pathlib import Path
 from typing import IO, Any, TypeAlias
 
 from lagen.errors import InputError, LagenWarning
-from lagen.formats.checks import check_graph
-from lagen.formats.decoding import decompress, read_limited
-from lagen.formats.detection import reader_for
-from lagen.formats.headcount import count_ahead
+from lagen.formats.common.decoding import decompress, read_limited
+from lagen.formats.common.headcount import count_ahead
+from lagen.formats.common.source import Defaults, Source, choose
+from lagen.formats.detection import Reader, reader_for
 from lagen.formats.options import ReadOptions
-from lagen.formats.source import Defaults, Source, choose
-from lagen.graph import Graph
-from lagen.limits import enforce
+from lagen.model.checks import check_graph
+from lagen.model.graph import Graph
+from lagen.model.limits import enforce
 
 Readable: TypeAlias = str | os.PathLike[str] | IO[bytes] | IO[str]
 Warn: TypeAlias = Callable[[str], None]
@@ -112,10 +111,7 @@ def _collector_paused() -> Iterator[None]:
 def _read_graphs(source: Source) -> list[Graph]:
     reader = reader_for(source)
     count_ahead(source, reader)
-    module = import_module(f"lagen.formats.{reader}")
-    graphs: list[Graph] = (
-        [module.parse_pace(source.text, source.name)] if reader == "pace" else module.read(source)
-    )
+    graphs = _reader(reader)(source)
     if reader != "dot":  # DOT has scopes, which its parser applies the defaults to.
         for graph in graphs:
             source.defaults.apply(graph)
@@ -154,3 +150,24 @@ def _in_file(error: InputError, name: str) -> InputError:
 
 def _warn(message: str) -> None:
     warnings.warn(message, LagenWarning, stacklevel=3)
+
+
+def _reader(name: Reader) -> Callable[[Source], list[Graph]]:
+    match name:
+        case "dot":
+            from lagen.formats.dot.reader import read
+        case "graphml":
+            from lagen.formats.graphml.reader import read
+        case "gml":
+            from lagen.formats.gml import read
+        case "node_link":
+            from lagen.formats.json.node_link import read
+        case "mermaid":
+            from lagen.formats.mermaid.reader import read
+        case "delimited":
+            from lagen.formats.table.delimited import read
+        case "xlsx":
+            from lagen.formats.table.xlsx import read
+        case "pace":
+            from lagen.formats.pace import read
+    return read

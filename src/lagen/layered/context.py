@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from lagen.control import Control
 from lagen.layered.options import LayeredOptions
+from lagen.model.control import Control
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 import numpy as np
 
-from lagen.control import Control
+from lagen.model.control import Control
 
 # The work that cannot be cut short, per slot, in units of the time to sort one random number.
 _SORTS_TO_FINISH = {"layered": 900.0, "ordered": 640.0, "positioned": 480.0}

@@ -2,18 +2,19 @@
 
 import numpy as np
 
+from lagen.algorithms.arrays import Floats, Ints
 from lagen.appearance.annotate import annotate
-from lagen.arrays import Floats, Ints
-from lagen.drawing import Box, Drawing, Paths
-from lagen.layered.chains import sort_slots
-from lagen.layered.clusters import label_is_below, label_justification
-from lagen.layered.directions import to_drawing
+from lagen.drawing import Drawing
+from lagen.layered.model.clusters import label_is_below, label_justification
+from lagen.layered.model.directions import to_drawing
+from lagen.layered.model.dummies import sort_slots
+from lagen.layered.model.proper_graph import ProperGraph
+from lagen.layered.model.stages import Positioned
 from lagen.layered.options import LayeredOptions
-from lagen.layered.ordering.accumulator import count_inversions
-from lagen.layered.positioning.frame import Frame
+from lagen.layered.ordering.model.accumulator import count_inversions
 from lagen.layered.routing.compound import clip_at_clusters
 from lagen.layered.routing.routes import Routes
-from lagen.layered.stages import Positioned
+from lagen.model.drawing import Box, Paths
 
 # In a large drawing edges run so close together that coarse rounding would make them cross.
 _FEW_EDGES, _COARSE_DECIMALS, _FINE_DECIMALS = 200, 3, 6
@@ -21,17 +22,21 @@ _LABEL_INSET = 4.0
 
 
 def finish(
-    frame: Frame, positioned: Positioned, routes: Routes, options: LayeredOptions, in_place: bool
+    proper: ProperGraph,
+    positioned: Positioned,
+    routes: Routes,
+    options: LayeredOptions,
+    in_place: bool,
 ) -> Drawing:
     """Turn everything into the wanted direction, and move its top left corner to the origin.
 
     A drawing that is ``in_place`` moves only as far as it must to have no negative coordinate.
     """
-    problem = frame.problem
+    problem = proper.problem
     direction, sizes = problem.direction, problem.measures.sizes
     centres = to_drawing(positioned.centres, direction)
     points = to_drawing(routes.points.points, direction)
-    boxes = _cluster_boxes(frame, positioned)
+    boxes = _cluster_boxes(proper, positioned)
     for edge, centre in sorted(routes.labels.items()):
         x, y = to_drawing(centre, direction).tolist()
         boxes.append(Box("label", edge, x, y, *problem.measures.edge_labels[edge]))
@@ -63,8 +68,8 @@ def finish(
         direction,
         positioned.layers,
         node_orders(positioned),
-        frame.layers[problem.sources] > frame.layers[problem.targets],
-        {"crossings": count_crossings(frame)} if routes.follows_orders else {},
+        proper.layers[problem.sources] > proper.layers[problem.targets],
+        {"crossings": count_crossings(proper)} if routes.follows_orders else {},
         {"methods": methods} if (methods := options.named_methods) else {},
     )
     return annotate(clip_at_clusters(drawing) if problem.clusters else drawing)
@@ -75,22 +80,22 @@ def node_orders(positioned: Positioned) -> Ints:
     return sort_slots(positioned.layers, positioned.centres[:, 0])[1]
 
 
-def count_crossings(frame: Frame) -> int:
+def count_crossings(proper: ProperGraph) -> int:
     """Count the pairs of segments whose ends are in opposite orders."""
-    if frame.crossings is not None:
-        return frame.crossings
-    slots = len(frame.levels)
-    lowers = np.sort(frame.uppers * slots + frame.lowers) % slots
+    if proper.crossings is not None:
+        return proper.crossings
+    slots = len(proper.levels)
+    lowers = np.sort(proper.uppers * slots + proper.lowers) % slots
     return count_inversions(lowers, np.ones(len(lowers), np.int64))
 
 
-def _cluster_boxes(frame: Frame, positioned: Positioned) -> list[Box]:
-    problem, graph = frame.problem, frame.problem.graph
+def _cluster_boxes(proper: ProperGraph, positioned: Positioned) -> list[Box]:
+    problem, graph = proper.problem, proper.problem.graph
     if problem.clusters is None:
         return []
     boxes = []
     wall_xs = np.zeros(2 * len(problem.clusters))
-    wall_xs[frame.walls] = positioned.xs
+    wall_xs[proper.walls] = positioned.xs
     for cluster, subgraph in enumerate(problem.clusters.subgraphs.tolist()[1:], 1):
         corners = np.column_stack((wall_xs[[cluster, -cluster]], positioned.cluster_ys[cluster]))
         corners = to_drawing(corners, problem.direction)

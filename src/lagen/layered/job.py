@@ -6,30 +6,32 @@ from typing import Any
 
 import numpy as np
 
-from lagen.arrays import Bools
-from lagen.control import Control, StageData
-from lagen.drawing import Box, Drawing, Paths
-from lagen.graph import Graph
+from lagen.algorithms.arrays import Bools
+from lagen.drawing import Drawing
 from lagen.layered import phases
-from lagen.layered.chains import sort_slots
 from lagen.layered.context import Context
 from lagen.layered.finishing import count_crossings, node_orders
+from lagen.layered.linear_segments import phases as verticals
+from lagen.layered.linear_segments.choice import takes_verticals
+from lagen.layered.model.dummies import sort_slots
+from lagen.layered.model.problem import Problem, make_problem
+from lagen.layered.model.proper_graph import ProperGraph
+from lagen.layered.model.stages import Acyclic, Layered, Ordered, Positioned
 from lagen.layered.options import LayeredOptions
-from lagen.layered.ordering.encoding import encode
+from lagen.layered.ordering.model.encoding import encode
 from lagen.layered.ordering.sweep import Plan, sweep
 from lagen.layered.pipeline import run
-from lagen.layered.positioning.frame import Frame, make_frame
 from lagen.layered.positioning.placement import place
 from lagen.layered.positioning.spacing import spaced_out
-from lagen.layered.problem import Problem, pose
-from lagen.layered.segments import phases as pillars
-from lagen.layered.segments.choice import takes_pillars
-from lagen.layered.stages import Acyclic, Layered, Ordered, Positioned
+from lagen.layered.subdivision import subdivide
 from lagen.layered.warm_up import warm_up, warm_up_late_phases
+from lagen.model.control import Control, StageData
+from lagen.model.drawing import Box, Paths
+from lagen.model.graph import Graph
 
 __all__ = ["describe_stage", "draw_stage", "run", "warm_up", "warm_up_late_phases"]
 
-_REVERSED_LOOK = {"color": "red", "style": "dashed"}
+_REVERSED_STYLE = {"color": "red", "style": "dashed"}
 _PLAIN = LayeredOptions(routing="polyline")
 
 
@@ -46,7 +48,7 @@ def describe_stage(
         return {"nodes": _nodes(graph, layer=data["layers"])}
     if name == "ordered":
         orders = sort_slots(data["layers"], data["node_keys"])[1]
-        crossings = count_crossings(make_frame(pose(graph, options), Ordered(**data)))
+        crossings = count_crossings(subdivide(make_problem(graph, options), Ordered(**data)))
         return {"nodes": _nodes(graph, layer=data["layers"], order=orders), "crossings": crossings}
     if name == "positioned":
         x, y = draw_stage(graph, options, name, stages).centres.T
@@ -63,7 +65,7 @@ def draw_stage(
     """Draw a stage, with the plainest choice standing in for each phase that comes after it."""
     if not graph.nodes:
         return run(graph, options, Control())
-    problem, data = pose(graph, options), stages[name]
+    problem, data = make_problem(graph, options), stages[name]
     if name == "routed":
         routes, boxes = Paths(data["points"], data["starts"]), tuple(Box(*b) for b in data["boxes"])
         sizes = problem.measures.sizes
@@ -75,30 +77,30 @@ def draw_stage(
         ordered = _as_written(problem, Layered(**data))
     else:
         ordered = Ordered(**stages["ordered"])
-    frame = make_frame(problem, ordered)
-    if name == "positioned" and data["room"] != frame.room():
+    proper = subdivide(problem, ordered)
+    if name == "positioned" and data["room"] != proper.room():
         # A stable layout keeps the components where they were, on common layers.
-        frame = make_frame(problem.in_one_piece(), ordered)
-    positioned = Positioned(**data) if name == "positioned" else _centred(frame)
-    drawing = phases.route_edges(frame, positioned, context)
+        proper = subdivide(problem.in_one_piece(), ordered)
+    positioned = Positioned(**data) if name == "positioned" else _centred(proper)
+    drawing = phases.route_edges(proper, positioned, context)
     return _marked(drawing, data["reversed"]) if name == "acyclic" else drawing
 
 
 def _as_written(problem: Problem, layered: Layered) -> Ordered:
-    if takes_pillars(problem, layered.layers, problem.dummy_count(layered.layers), _PLAIN):
-        return pillars.as_written(problem, layered)
+    if takes_verticals(problem, layered.layers, problem.dummy_count(layered.layers), _PLAIN):
+        return verticals.as_written(problem, layered)
     encoding = encode(problem, layered.layers, layers_are_free=False)
-    return encoding.decode(sweep(encoding.skeleton, encoding.start, Plan(), Context()))
+    return encoding.decode(sweep(encoding.ordering_graph, encoding.start, Plan(), Context()))
 
 
-def _centred(frame: Frame) -> Positioned:
-    xs = spaced_out(frame, np.zeros(len(frame.levels)))
-    return place(pillars.with_loose_labels(frame), xs, wrap=True)
+def _centred(proper: ProperGraph) -> Positioned:
+    xs = spaced_out(proper, np.zeros(len(proper.levels)))
+    return place(verticals.with_loose_labels(proper), xs, wrap=True)
 
 
 def _marked(drawing: Drawing, reversed_edges: Bools) -> Drawing:
     edges = [
-        replace(edge, attrs=edge.attrs | _REVERSED_LOOK) if is_reversed else edge
+        replace(edge, attrs=edge.attrs | _REVERSED_STYLE) if is_reversed else edge
         for edge, is_reversed in zip(drawing.graph.edges, reversed_edges.tolist(), strict=True)
     ]
     return replace(drawing, graph=replace(drawing.graph, edges=edges))

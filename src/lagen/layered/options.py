@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
 from lagen.errors import InputError
-from lagen.options import Direction, Effort, Options, option
+from lagen.model.options import Direction, Effort, Options, option
 
 CyclesMethod: TypeAlias = Literal[
     "eades-lin-smyth", "greedy", "berger-shor", "exact", "breadth-first", "colouring"

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lagen.drawing import Drawing
-from lagen.layered import attributes, methods
+from lagen.layered import methods
 from lagen.layered.context import Context
 from lagen.layered.finishing import finish
 from lagen.layered.layering.demands import (
@@ -15,19 +15,20 @@ from lagen.layered.layering.demands import (
     node_layers,
     with_tight_clusters,
 )
-from lagen.layered.ordering.encoding import encode
-from lagen.layered.positioning.frame import Frame
+from lagen.layered.model import attributes
+from lagen.layered.model.problem import Problem
+from lagen.layered.model.proper_graph import ProperGraph
+from lagen.layered.model.stages import Acyclic, Layered, Ordered, Positioned
+from lagen.layered.ordering.model.encoding import encode
 from lagen.layered.positioning.placement import place
-from lagen.layered.problem import Problem
-from lagen.layered.stages import Acyclic, Layered, Ordered, Positioned
 
 
 def remove_cycles(problem: Problem, context: Context) -> Acyclic:
     graph, edges, forced = demand_graph(problem)
     reversed_edges = np.zeros(len(problem.sources), np.bool_)
     marked = methods.cycles(context.options.cycles)(graph, context)
-    if ranks := problem.rank_sets:
-        marked &= (graph.tails != ranks.first) & (graph.heads != ranks.last)
+    if rank_sets := problem.rank_sets:
+        marked &= (graph.tails != rank_sets.first) & (graph.heads != rank_sets.last)
     reversed_edges[edges] = marked != forced
     return Acyclic(reversed_edges)
 
@@ -44,20 +45,20 @@ def assign_layers(problem: Problem, acyclic: Acyclic, context: Context) -> Layer
 def order_layers(problem: Problem, layered: Layered, context: Context) -> Ordered:
     encoding = encode(problem, layered.layers, context.options.layers_are_free)
     arrange = methods.ordering(context.options.ordering)
-    return encoding.decode(arrange(encoding.skeleton, encoding.start, context))
+    return encoding.decode(arrange(encoding.ordering_graph, encoding.start, context))
 
 
-def assign_coordinates(frame: Frame, context: Context) -> Positioned:
-    xs = methods.positioning(context.options.positioning)(frame, context)
-    return place(frame, xs, wrap=context.options.layers_are_free)
+def assign_coordinates(proper: ProperGraph, context: Context) -> Positioned:
+    xs = methods.positioning(context.options.positioning)(proper, context)
+    return place(proper, xs, wrap=context.options.layers_are_free)
 
 
 def route_edges(
-    frame: Frame, positioned: Positioned, context: Context, in_place: bool = False
+    proper: ProperGraph, positioned: Positioned, context: Context, in_place: bool = False
 ) -> Drawing:
-    method = context.options.routing or attributes.routing(frame.problem.graph)
-    routes = methods.routing(method)(frame, positioned, context)
-    return finish(frame, routes.positioned or positioned, routes, context.options, in_place)
+    method = context.options.routing or attributes.routing(proper.problem.graph)
+    routes = methods.routing(method)(proper, positioned, context)
+    return finish(proper, routes.positioned or positioned, routes, context.options, in_place)
 
 
 class Phases(NamedTuple):
@@ -66,4 +67,4 @@ class Phases(NamedTuple):
     remove_cycles: Callable[[Problem, Context], Acyclic] = remove_cycles
     assign_layers: Callable[[Problem, Acyclic, Context], Layered] = assign_layers
     order_layers: Callable[[Problem, Layered, Context], Ordered] = order_layers
-    assign_coordinates: Callable[[Frame, Context], Positioned] = assign_coordinates
+    assign_coordinates: Callable[[ProperGraph, Context], Positioned] = assign_coordinates

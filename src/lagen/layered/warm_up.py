@@ -2,20 +2,20 @@
 
 import numpy as np
 
-from lagen.control import Control
-from lagen.graph import Edge, Graph, Node
 from lagen.layered import phases
 from lagen.layered.context import Context
+from lagen.layered.linear_segments import phases as verticals
+from lagen.layered.model.problem import make_problem
+from lagen.layered.model.stages import Layered
 from lagen.layered.options import LayeredOptions
-from lagen.layered.ordering.accumulator import crossings_by_level
-from lagen.layered.ordering.compaction import compact
-from lagen.layered.ordering.encoding import encode
-from lagen.layered.ordering.hierarchy import make_hierarchy
+from lagen.layered.ordering.model.accumulator import crossings_by_level
+from lagen.layered.ordering.model.encoding import encode
+from lagen.layered.ordering.model.hierarchy import make_hierarchy
+from lagen.layered.ordering.reinsertion.compaction import compact
 from lagen.layered.pipeline import run
-from lagen.layered.positioning.frame import make_frame
-from lagen.layered.problem import pose
-from lagen.layered.segments import phases as pillars
-from lagen.layered.stages import Layered
+from lagen.layered.subdivision import subdivide
+from lagen.model.control import Control
+from lagen.model.graph import Edge, Graph, Node
 
 
 def warm_up() -> None:
@@ -25,18 +25,21 @@ def warm_up() -> None:
 
 def warm_up_late_phases() -> None:
     """Run what a layout reaches after its sweeps and its first annealing, without those two."""
-    problem, layered = pose(_sample(), LayeredOptions()), Layered(np.array((0, 1, 1, 3, 3, 3)))
+    problem, layered = (
+        make_problem(_sample(), LayeredOptions()),
+        Layered(np.array((0, 1, 1, 3, 3, 3))),
+    )
     encoding = encode(problem, layered.layers, layers_are_free=True)
-    frame = make_frame(problem, encoding.decode(encoding.start))
+    proper = subdivide(problem, encoding.decode(encoding.start))
     for options in (
         LayeredOptions(),
         LayeredOptions(positioning="brandes-koepf", routing="straight"),
     ):
         context = Context(options)
-        _ = phases.route_edges(frame, phases.assign_coordinates(frame, context), context).metrics
-    hierarchy = make_hierarchy(encoding.skeleton, encoding.start)
-    compact(hierarchy, encoding.skeleton, int(crossings_by_level(hierarchy).sum()), Context())
-    pillars.order_layers(problem, layered, Context())
+        _ = phases.route_edges(proper, phases.assign_coordinates(proper, context), context).metrics
+    hierarchy = make_hierarchy(encoding.ordering_graph, encoding.start)
+    compact(hierarchy, encoding.ordering_graph, int(crossings_by_level(hierarchy).sum()), Context())
+    verticals.order_layers(problem, layered, Context())
 
 
 def _sample() -> Graph:

@@ -6,8 +6,8 @@ from reprlib import repr as brief
 from typing import Any, Literal, TypeAlias
 
 from lagen.errors import InputError
-from lagen.graph import Graph
-from lagen.limits import enforce
+from lagen.model.graph import Graph
+from lagen.model.limits import enforce
 
 ConstraintKind: TypeAlias = Literal["grouping", "mirror", "oriented"]
 _KINDS: tuple[ConstraintKind, ...] = ("grouping", "mirror", "oriented")

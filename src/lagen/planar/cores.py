@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lagen.arrays import Ints
-from lagen.limits import enforce
+from lagen.algorithms.arrays import Ints
+from lagen.model.limits import enforce
 from lagen.planar.blocks import find_blocks
 from lagen.planar.planarization import Planarization
 from lagen.planar.skeletons import embed_oriented

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from lagen.arrays import edge_ends
-from lagen.control import StageData
-from lagen.export import format_of, write_atomically
-from lagen.formats.vocabulary import literal
-from lagen.graph import Edge, Graph, Node
+from lagen.formats.common.vocabulary import literal
+from lagen.formats.writing import format_of, write_atomically
+from lagen.model.control import StageData
+from lagen.model.graph import Edge, Graph, Node
+from lagen.model.indices import edge_ends
 from lagen.planar.blocks import find_blocks, subgraph
 from lagen.planar.spqr import spqr_tree
 
@@ -116,9 +116,9 @@ class Decomposition:
         """Return the trees, joined at the cut nodes, as a graph that ``lagen.layout`` can draw."""
         tree = Graph(directed=False, name="SPQR tree")
         for at, kind in enumerate(self.kinds):
-            look = {"shape": "box", "style": "filled,rounded", "fillcolor": _COLOURS[kind]}
+            style = {"shape": "box", "style": "filled,rounded", "fillcolor": _COLOURS[kind]}
             label = literal("\n".join([kind, *_lines(self._nodes_of(at))]))
-            tree.nodes.append(Node(f"{kind}{at}", look | {"label": label}))
+            tree.nodes.append(Node(f"{kind}{at}", style | {"label": label}))
         parents: dict[int, int] = {}
         for at, edges in enumerate(self.skeletons):
             for edge in edges:
@@ -134,9 +134,11 @@ class Decomposition:
         return tree
 
     def draw(self) -> "Drawing":
-        from lagen.layered.pipeline import layout
+        from lagen.layered.options import LayeredOptions
+        from lagen.layered.pipeline import run
+        from lagen.model.control import Control
 
-        return layout(self.to_graph())
+        return run(self.to_graph(), LayeredOptions(), Control())
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write ``to_dict()`` to a ``.json`` file, and a picture to any other."""

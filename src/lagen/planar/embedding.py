@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lagen.arrays import Ints
+from lagen.algorithms.arrays import Ints
 from lagen.planar.left_right.rotation import planar_rotation
 
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lagen.arrays import Ints
+from lagen.algorithms.arrays import Ints
 from lagen.planar.constraints import Constraint
 from lagen.planar.embedding import dart_origins
 from lagen.planar.planarization import Planarization

@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lagen.arrays import Bools, Ints
-from lagen.control import Control
+from lagen.algorithms.arrays import Bools, Ints
 from lagen.errors import CancelledError
-from lagen.options import Effort
+from lagen.model.control import Control
+from lagen.model.options import Effort
 from lagen.planar.cores import Core, find_cores, fold, unfold
 from lagen.planar.optimal import embedding_for, optimal_crossings
 from lagen.planar.options import PlanarizeOptions
 from lagen.planar.planarization import Planarization
-from lagen.planar.search.sketch import SLICE, Sketch
+from lagen.planar.search.state import SLICE, SearchState
 from lagen.planar.subgraph import draw_planar_subgraph, draw_subgraph
 from lagen.planar.weighted import UNCROSSABLE, WeightedGraph
 
@@ -74,9 +74,9 @@ class Planarizer:
         """Return which edges belong to a maximal planar subgraph."""
         kept = np.ones(len(self.graph.tails), np.bool_)
         for index, core in enumerate(self.cores):
-            sketch, random = self._begin(_SUBGRAPH, index)
-            draw_planar_subgraph(sketch, random, self._work_for(core) // 2)
-            for edge in np.flatnonzero(~sketch.drawn):
+            state, random = self._begin(_SUBGRAPH, index)
+            draw_planar_subgraph(state, random, self._work_for(core) // 2)
+            for edge in np.flatnonzero(~state.drawn):
                 kept[np.array(core.strands[edge]) >> 1] = False
         return kept
 
@@ -84,10 +84,10 @@ class Planarizer:
         """Embed a planar subgraph, and insert the other edges one by one."""
         drawings = []
         for index, core in enumerate(self.cores):
-            sketch, random = self._begin(_INSERTION, index)
-            draw_subgraph(sketch, kept[core.leading_edges])
-            self._insert_missing(sketch, random)
-            drawings.append(sketch.drawing())
+            state, random = self._begin(_INSERTION, index)
+            draw_subgraph(state, kept[core.leading_edges])
+            self._insert_missing(state, random)
+            drawings.append(state.drawing())
         return self._unfolded(drawings)
 
     def improve(self, drawing: Planarization) -> Planarization:
@@ -96,24 +96,24 @@ class Planarizer:
         return self._unfolded([self._best_of_restarts(*pair) for pair in enumerate(drawings)])
 
     def _best_of_restarts(self, index: int, drawing: Planarization) -> Planarization:
-        sketch, random = self._begin(_IMPROVEMENT, index)
-        sketch.load(drawing)
+        state, random = self._begin(_IMPROVEMENT, index)
+        state.load(drawing)
         work, asked = self._work_for(self.cores[index]), self.options.restarts
-        restarts = self._usual_restarts(sketch.graph) if asked is None else asked
+        restarts = self._usual_restarts(state.graph) if asked is None else asked
         best_cost = None
         for attempt in range(restarts + 1):
             done = (index + attempt / (restarts + 1)) / len(self.cores)
             self.control.progress("improved", 0.3 + 0.6 * done)
             if attempt:
                 # Restarts that were not asked for must fit the work that is left.
-                affordable = asked is not None or sketch.work * (attempt + 1) <= work * attempt
+                affordable = asked is not None or state.work * (attempt + 1) <= work * attempt
                 if best_cost == 1 or not affordable or not self.control.seconds_left:
                     break
-                draw_planar_subgraph(sketch, random, work // 10)
-                self._insert_missing(sketch, random)
-            self._improve(sketch, random, work)
-            if best_cost is None or sketch.cost < best_cost:
-                best_cost, drawing = sketch.cost, sketch.drawing()
+                draw_planar_subgraph(state, random, work // 10)
+                self._insert_missing(state, random)
+            self._improve(state, random, work)
+            if best_cost is None or state.cost < best_cost:
+                best_cost, drawing = state.cost, state.drawing()
         return drawing
 
     def _usual_restarts(self, core: WeightedGraph) -> int:
@@ -121,31 +121,33 @@ class Planarizer:
         constrained = (core.weights >= UNCROSSABLE).any()
         return self.budget.restarts * (5 if constrained else 1)
 
-    def _insert_missing(self, sketch: Sketch, random: np.random.Generator) -> None:
-        missing = random.permutation(np.flatnonzero(~sketch.drawn))
+    def _insert_missing(self, state: SearchState, random: np.random.Generator) -> None:
+        missing = random.permutation(np.flatnonzero(~state.drawn))
         if self.options.insertion == "variable":
             while len(missing) and self.control.seconds_left:
-                _insert_optimally(sketch, int(missing[0]))
+                _insert_optimally(state, int(missing[0]))
                 missing = missing[1:]
-        sketch.insert(missing)
+        state.insert(missing)
 
-    def _improve(self, sketch: Sketch, random: np.random.Generator, work: int) -> None:
-        last = sketch.work + work
+    def _improve(self, state: SearchState, random: np.random.Generator, work: int) -> None:
+        last = state.work + work
         if self.options.improvement == "star":
-            sketch.anneal(self.budget.sweeps * sketch.graph.node_count, work)
+            state.anneal(self.budget.sweeps * state.graph.node_count, work)
         if self.options.improvement != "none":
-            crossable = np.flatnonzero(sketch.graph.weights < UNCROSSABLE)
-            while sketch.work < last and self.control.seconds_left:
-                if not sketch.reinsert(random.permutation(crossable)):
+            crossable = np.flatnonzero(state.graph.weights < UNCROSSABLE)
+            while state.work < last and self.control.seconds_left:
+                if not state.reinsert(random.permutation(crossable)):
                     break
             if self.options.insertion == "variable":
-                _reinsert_optimally(sketch, random, last)
-        _remove_non_simple_crossings(sketch, random)
+                _reinsert_optimally(state, random, last)
+        _remove_non_simple_crossings(state, random)
 
-    def _begin(self, phase: int, index: int) -> tuple[Sketch, np.random.Generator]:
+    def _begin(self, phase: int, index: int) -> tuple[SearchState, np.random.Generator]:
         self.control.raise_if_cancelled()
         random = np.random.default_rng([self.options.seed, phase, index])
-        return Sketch(self.cores[index].graph, int(random.integers(2**62)), self.control), random
+        return SearchState(
+            self.cores[index].graph, int(random.integers(2**62)), self.control
+        ), random
 
     def _work_for(self, core: Core) -> int:
         return self.budget.work * len(core.strands) // self._core_edges
@@ -155,40 +157,40 @@ class Planarizer:
         return unfold(self.graph, self.cores, drawings)
 
 
-def _insert_optimally(sketch: Sketch, edge: int) -> None:
+def _insert_optimally(state: SearchState, edge: int) -> None:
     """Change to the embedding of the planarized graph that is best for an edge, and insert it."""
-    graph, drawing, drawn = sketch.graph, sketch.drawing(), np.flatnonzero(sketch.drawn)
+    graph, drawing, drawn = state.graph, state.drawing(), np.flatnonzero(state.drawn)
     node_count, origin, _ = drawing.embedding
     weights = graph.weights[drawn[drawing.segment_edges]]
     planar = WeightedGraph(node_count, origin[::2], origin[1::2], weights, graph.hubs)
     ends = int(graph.tails[edge]), int(graph.heads[edge])
-    crossed = optimal_crossings(planar, *ends, sketch.control.raise_if_cancelled)
+    crossed = optimal_crossings(planar, *ends, state.control.raise_if_cancelled)
     clockwise = embedding_for(planar, *ends, crossed).clockwise
-    sketch.load(replace(drawing, clockwise=clockwise).without_touches(), drawn)
-    sketch.insert(np.array([edge]))
-    sketch.charge(_VARIABLE_INSERTION_WORK * len(weights))
+    state.load(replace(drawing, clockwise=clockwise).without_touches(), drawn)
+    state.insert(np.array([edge]))
+    state.charge(_VARIABLE_INSERTION_WORK * len(weights))
 
 
-def _reinsert_optimally(sketch: Sketch, random: np.random.Generator, last_work: int) -> None:
+def _reinsert_optimally(state: SearchState, random: np.random.Generator, last_work: int) -> None:
     """Remove and reinsert the crossed edges over all embeddings, until none of them gains."""
-    before = sketch.cost + 1
-    while 1 < sketch.cost < before:
-        before = sketch.cost
-        for edge in random.permutation(np.unique(sketch.drawing().crossing_edges)).tolist():
-            if sketch.work >= last_work or not sketch.control.seconds_left:
+    before = state.cost + 1
+    while 1 < state.cost < before:
+        before = state.cost
+        for edge in random.permutation(np.unique(state.drawing().crossing_edges)).tolist():
+            if state.work >= last_work or not state.control.seconds_left:
                 return
-            sketch.erase(edge)
-            _insert_optimally(sketch, edge)
+            state.erase(edge)
+            _insert_optimally(state, edge)
 
 
-def _remove_non_simple_crossings(sketch: Sketch, random: np.random.Generator) -> None:
+def _remove_non_simple_crossings(state: SearchState, random: np.random.Generator) -> None:
     """Reinsert the edges that meet another one twice, at crossings or at a node.
 
     Between the two meetings, one of the two gains by running beside the other. So a round gains
     at least whenever such an edge comes first, and no round loses.
     """
-    grace = sketch.work + SLICE  # Enough to finish a small graph after its time is up.
-    while len(edges := sketch.drawing().non_simple_edges()):
-        sketch.reinsert(random.permutation(edges))
-        if sketch.work > grace and not sketch.control.seconds_left:
+    grace = state.work + SLICE  # Enough to finish a small graph after its time is up.
+    while len(edges := state.drawing().non_simple_edges()):
+        state.reinsert(random.permutation(edges))
+        if state.work > grace and not state.control.seconds_left:
             return

@@ -6,10 +6,10 @@ from itertools import combinations
 from typing import Any
 
 from lagen.appearance.support import warn_unsupported
-from lagen.control import Control, StageData
 from lagen.drawing import Drawing
 from lagen.errors import InputError
-from lagen.graph import Edge, Graph, Node
+from lagen.model.control import Control, StageData
+from lagen.model.graph import Edge, Graph, Node
 from lagen.planar.constraints import Constraint, resolve_constraints
 from lagen.planar.decomposition import Decomposition
 from lagen.planar.insertion import Insertion, conflicting_nodes
@@ -18,7 +18,7 @@ from lagen.planar.orthogonal.draw import draw_planarization
 from lagen.planar.planarization import Planarization
 from lagen.planar.stages import Stages, describe_planarization, stored_planarization, unweighted
 
-_NEW_EDGE_LOOK = {"color": "#d62728", "penwidth": "2"}
+_NEW_EDGE_STYLE = {"color": "#d62728", "penwidth": "2"}
 _MOST_BLAMED = 5
 
 
@@ -44,7 +44,7 @@ def result_graph(graph: Graph, options: InsertOptions) -> Graph:
     for end in options.edge:
         if end not in known:
             raise InputError(f"the new edge ends at {end!r}, which is not a node")
-    new_edge = Edge(*options.edge, dict(_NEW_EDGE_LOOK))
+    new_edge = Edge(*options.edge, dict(_NEW_EDGE_STYLE))
     return replace(graph, edges=[*graph.edges, new_edge], strict=False)
 
 

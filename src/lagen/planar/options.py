@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
 from lagen.errors import InputError
-from lagen.options import Effort, Options, option
+from lagen.model.options import Effort, Options, option
 from lagen.planar.constraints import parse_constraints
 
 InsertionMethod: TypeAlias = Literal["fixed", "variable"]

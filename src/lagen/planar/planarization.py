@@ -7,8 +7,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from lagen.arrays import Bools, Ints
-from lagen.control import StageData
+from lagen.algorithms.arrays import Bools, Ints
+from lagen.model.control import StageData
 from lagen.planar.embedding import Embedding, dart_origins
 from lagen.planar.skeletons import embed_oriented
 from lagen.planar.weighted import Hubs, WeightedGraph

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from lagen.appearance.support import warn_unsupported
-from lagen.control import Control, StageData
 from lagen.drawing import Drawing
-from lagen.graph import Edge, Graph, Node
+from lagen.model.control import Control, StageData
+from lagen.model.graph import Edge, Graph, Node
 from lagen.planar.constraints import resolve_constraints
 from lagen.planar.expansion import expand
 from lagen.planar.heuristic import Planarizer

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from lagen.arrays import edge_ends
-from lagen.control import Control, StageData
-from lagen.graph import Graph
+from lagen.model.control import Control, StageData
+from lagen.model.graph import Graph
+from lagen.model.indices import edge_ends
 from lagen.planar.planarization import Planarization
 from lagen.planar.weighted import WeightedGraph
 

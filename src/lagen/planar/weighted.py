@@ -7,7 +7,7 @@ from typing import Self, TypeAlias
 
 import numpy as np
 
-from lagen.arrays import Ints
+from lagen.algorithms.arrays import Ints
 from lagen.planar.blocks import subgraph
 from lagen.planar.embedding import dart_origins
 

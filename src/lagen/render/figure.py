@@ -12,9 +12,9 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import Affine2D
 
 from lagen.appearance.values import POINTS_PER_INCH
-from lagen.drawing import Drawing
 from lagen.errors import LagenWarning
-from lagen.limits import limit
+from lagen.model.drawing import DrawingData
+from lagen.model.limits import limit
 from lagen.render.artists import add_groups
 from lagen.render.scene import DrawingScene, Scene
 
@@ -34,7 +34,7 @@ _METADATA: dict[str, dict[str, str | None]] = {
 _PAINTING = threading.Lock()
 
 
-def draw_on_axes(drawing: Drawing, ax: Axes | None = None) -> Axes:
+def draw_on_axes(drawing: DrawingData, ax: Axes | None = None) -> Axes:
     """Draw onto an axis, by default pyplot's current one, in the coordinates of ``drawing.pos``."""
     if ax is None:
         from matplotlib import pyplot
@@ -44,8 +44,8 @@ def draw_on_axes(drawing: Drawing, ax: Axes | None = None) -> Axes:
     has_ground = "bgcolor" in drawing.graph.attrs
     groups = (group for group in scene.groups() if has_ground or group.kind != "background")
     add_groups(ax, groups, Affine2D().scale(1, -1).translate(0, bottom) + ax.transData)
-    frame = scene.frame
-    corners = [(frame.left, bottom - frame.bottom), (frame.right, bottom - frame.top)]
+    viewport = scene.viewport
+    corners = [(viewport.left, bottom - viewport.bottom), (viewport.right, bottom - viewport.top)]
     ax.update_datalim(corners)
     ax.margins(0)
     ax.set_aspect("equal")
@@ -53,18 +53,18 @@ def draw_on_axes(drawing: Drawing, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def to_png(drawing: Drawing) -> bytes:
+def to_png(drawing: DrawingData) -> bytes:
     """Return a PNG picture, scaled down if it would have more pixels than the limit."""
     return scene_to_png(DrawingScene(drawing))
 
 
-def to_pdf(drawing: Drawing) -> bytes:
+def to_pdf(drawing: DrawingData) -> bytes:
     """Return a PDF document of one page."""
     return scene_to_pdf(DrawingScene(drawing))
 
 
 def scene_to_png(scene: Scene) -> bytes:
-    width, height = scene.frame.width, scene.frame.height
+    width, height = scene.viewport.width, scene.viewport.height
     sharp = min(PIXELS_PER_POINT, math.sqrt(_COMFORTABLE_PIXELS / (width * height)) / scene.zoom)
     wanted, most = scene.zoom * (scene.resolution or max(sharp, 1.0)), max(limit("pixels"), 1)
     longest = min(LONGEST_PNG_SIDE, most)
@@ -81,7 +81,7 @@ def scene_to_png(scene: Scene) -> bytes:
 
 
 def scene_to_pdf(scene: Scene) -> bytes:
-    width, height = scene.frame.width, scene.frame.height
+    width, height = scene.viewport.width, scene.viewport.height
     scale = min(scene.zoom, LONGEST_PDF_SIDE / max(width, height))
     return _paint(scene, "pdf", (width * scale, height * scale), POINTS_PER_INCH)
 
@@ -92,8 +92,8 @@ def _paint(
     figure = Figure(figsize=(dots[0] / dpi, dots[1] / dpi), dpi=dpi, frameon=False)
     figure.set_layout_engine("none")
     axes = figure.add_axes((0, 0, 1, 1))
-    frame = scene.frame
-    axes.set(xlim=(frame.left, frame.right), ylim=(frame.bottom, frame.top))
+    viewport = scene.viewport
+    axes.set(xlim=(viewport.left, viewport.right), ylim=(viewport.bottom, viewport.top))
     axes.set_axis_off()
     add_groups(axes, scene.groups(), axes.transData)
     return figure_bytes(figure, format)

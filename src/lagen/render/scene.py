@@ -10,17 +10,17 @@ from typing import Literal, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from lagen.algorithms.arrays import Floats
 from lagen.appearance.clusters import background_marks, cluster_marks
 from lagen.appearance.edges import edge_style
 from lagen.appearance.geometry import Points, Rect
 from lagen.appearance.labels import PADDING, names_of, outer_label, owner_of
 from lagen.appearance.links import NO_LINK, link_of
 from lagen.appearance.marks import Link, Linked, Mark
-from lagen.appearance.nodes import NodeLook
+from lagen.appearance.nodes import NodeAppearance
 from lagen.appearance.text import substitute
 from lagen.appearance.values import POINTS_PER_INCH, inches, number, parse_style
-from lagen.arrays import Floats
-from lagen.drawing import Box, Drawing, Paths
+from lagen.model.drawing import Box, DrawingData, Paths
 
 # Room around the drawing, enough for most arrowheads and thick lines at its border.
 PAD = 8.0
@@ -46,12 +46,12 @@ class Scene(Protocol):
     """What a back end paints."""
 
     @property
-    def frame(self) -> Rect:
+    def viewport(self) -> Rect:
         """The part of the plane that is shown."""
 
     @property
     def zoom(self) -> float:
-        """The picture's size as a multiple of the frame's."""
+        """The picture's size as a multiple of the viewport's."""
 
     @property
     def resolution(self) -> float | None:
@@ -65,14 +65,14 @@ class Scene(Protocol):
 class DrawingScene:
     """The scene of one drawing."""
 
-    drawing: Drawing
+    drawing: DrawingData
 
     @cached_property
-    def frame(self) -> Rect:
+    def viewport(self) -> Rect:
         left, top, right, bottom = self.drawing.extent
         across, down = inches(self.drawing.graph.attrs, "pad") or (PAD, PAD)
-        frame = Rect(left, top, max(right - left, 1.0), max(bottom - top, 1.0))
-        return frame.inset(-across, -down)
+        viewport = Rect(left, top, max(right - left, 1.0), max(bottom - top, 1.0))
+        return viewport.inset(-across, -down)
 
     @property
     def zoom(self) -> float:
@@ -81,7 +81,7 @@ class DrawingScene:
         size = inches(attrs, "size")
         if not size or not all(size):
             return 1.0
-        zoom = min(size[0] / self.frame.width, size[1] / self.frame.height)
+        zoom = min(size[0] / self.viewport.width, size[1] / self.viewport.height)
         return zoom if attrs["size"].rstrip().endswith("!") else min(zoom, 1.0)
 
     @property
@@ -92,7 +92,7 @@ class DrawingScene:
 
     def groups(self) -> Iterator[Group]:
         graph = self.drawing.graph
-        yield self._group("background", 0, background_marks(graph.attrs, self.frame), {}, "")
+        yield self._group("background", 0, background_marks(graph.attrs, self.viewport), {}, "")
         yield from self._clusters()
         if graph.attrs.get("outputorder") == "edgesfirst":
             yield from self._edges()
@@ -139,9 +139,11 @@ class DrawingScene:
         drawing, graph = self.drawing, self.drawing.graph
         places = zip(graph.nodes, drawing.centres.tolist(), drawing.sizes.tolist(), strict=True)
         for index, (node, (x, y), (width, height)) in enumerate(places):
-            look = NodeLook.of(graph, node, drawing.direction)
-            if not look.style.invisible and width > 0 and height > 0:
-                marks = look.marks(complex(x, y), (width, height)) + self._labels("node", index)
+            appearance = NodeAppearance.of(graph, node, drawing.direction)
+            if not appearance.style.invisible and width > 0 and height > 0:
+                marks = appearance.marks(complex(x, y), (width, height)) + self._labels(
+                    "node", index
+                )
                 yield self._group("node", index, marks, {"id": node.id}, node.id)
 
     def _edges(self) -> Iterator[Group]:
@@ -174,7 +176,7 @@ class DrawingScene:
         return Group(kind, marks, data, name, link, identifier, attrs.get("class", ""))
 
 
-def edge_lines(drawing: Drawing) -> Iterator[tuple[Points, bool]]:
+def edge_lines(drawing: DrawingData) -> Iterator[tuple[Points, bool]]:
     """Yield each edge's Bézier control points and True, or else its polyline and False."""
     count = len(drawing.graph.edges)
     curves = _point_lists(drawing.curves) if drawing.curves else repeat([], count)

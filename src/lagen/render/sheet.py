@@ -10,8 +10,8 @@ from lagen.appearance.fonts import Font
 from lagen.appearance.geometry import Rect
 from lagen.appearance.marks import moved
 from lagen.appearance.text import CENTRE, Line, Paragraph, Span
-from lagen.drawing import Drawing
 from lagen.errors import InputError
+from lagen.model.drawing import DrawingData
 from lagen.render.scene import DrawingScene, Group
 from lagen.render.svg import scene_to_svg
 
@@ -21,7 +21,7 @@ _HEADING_SIZE, _HEADING_SHARE = 14.0, 1 / 40
 
 
 def sheet_bytes(
-    panels: Sequence[tuple[str, Drawing]], format: str, columns: int | None = None
+    panels: Sequence[tuple[str, DrawingData]], format: str, columns: int | None = None
 ) -> bytes:
     """Return (heading, drawing) pairs, all at one scale, as "svg", "png" or "pdf".
 
@@ -41,26 +41,26 @@ def sheet_bytes(
 @dataclass(frozen=True)
 class _Sheet:
     cells: Sequence[tuple[Rect, Paragraph, DrawingScene]]
-    frame: Rect
+    viewport: Rect
     zoom: float = 1.0
     resolution: float | None = None
 
     def groups(self) -> Iterator[Group]:
-        yield Group("background", background_marks({}, self.frame))
+        yield Group("background", background_marks({}, self.viewport))
         for cell, heading, scene in self.cells:
             yield Group("title", heading.marks(cell._replace(height=heading.height)))
-            middle = cell.top + heading.height + scene.frame.height / 2
-            shift = complex(cell.centre.real, middle) - scene.frame.centre
+            middle = cell.top + heading.height + scene.viewport.height / 2
+            shift = complex(cell.centre.real, middle) - scene.viewport.centre
             for group in scene.groups():
                 yield group._replace(marks=moved(group.marks, 1.0, shift), identifier="")
 
 
 def _arrange(panels: Sequence[tuple[str, DrawingScene]], columns: int | None) -> _Sheet:
-    widest = max((scene.frame.width for _, scene in panels), default=1.0)
+    widest = max((scene.viewport.width for _, scene in panels), default=1.0)
     font = Font(size=round(max(_HEADING_SIZE, widest * _HEADING_SHARE)))
     parts = [(_heading(text, font), scene) for text, scene in panels]
-    widths = [max(heading.width, scene.frame.width) + _GAP for heading, scene in parts]
-    heights = [heading.height + scene.frame.height + _GAP for heading, scene in parts]
+    widths = [max(heading.width, scene.viewport.width) + _GAP for heading, scene in parts]
+    heights = [heading.height + scene.viewport.height + _GAP for heading, scene in parts]
     count = columns or _screenful(len(parts), max(widths, default=1), max(heights, default=1))
     count = max(1, min(count, len(parts)))
     column_widths = [max(widths[column::count], default=1) for column in range(count)]

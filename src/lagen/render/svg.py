@@ -12,10 +12,10 @@ from lagen.appearance.colours import BLACK, Colour, channels
 from lagen.appearance.fonts import DEFAULT_SIZE, Face, Font, is_estimated
 from lagen.appearance.links import NO_LINK
 from lagen.appearance.marks import Gradient, Link, Linked, Mark, Oval, Path, Pen, Text
-from lagen.drawing import Drawing
-from lagen.formats.xml_text import escape
+from lagen.model.drawing import DrawingData
 from lagen.render.families import FAMILIES, families_of
 from lagen.render.scene import DrawingScene, Group, Scene
+from lagen.render.xml_text import escape
 
 _ANCHORS = {0.0: ' text-anchor="start"', 0.5: "", 1.0: ' text-anchor="end"'}
 _GENERIC: dict[Face, str] = {
@@ -27,20 +27,21 @@ _GENERIC: dict[Face, str] = {
 _NOT_IN_A_FAMILY = re.compile(r"[^\w .+-]")
 
 
-def to_svg(drawing: Drawing) -> str:
+def to_svg(drawing: DrawingData) -> str:
     """Return a drawing as an SVG document that needs no other file and holds no script."""
     return scene_to_svg(DrawingScene(drawing))
 
 
 def scene_to_svg(scene: Scene) -> str:
-    frame, writer = scene.frame, _Writer()
+    viewport, writer = scene.viewport, _Writer()
     groups = [writer.group(group) for group in scene.groups()]
     gradients = "".join(map(_gradient, writer.gradients))
     root = (
         '<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" '
-        f'width="{_number(frame.width * scene.zoom)}pt" '
-        f'height="{_number(frame.height * scene.zoom)}pt" '
-        f'viewBox="{" ".join(map(_number, frame))}" stroke-linejoin="round" text-anchor="middle" '
+        f'width="{_number(viewport.width * scene.zoom)}pt" '
+        f'height="{_number(viewport.height * scene.zoom)}pt" '
+        f'viewBox="{" ".join(map(_number, viewport))}" stroke-linejoin="round" '
+        'text-anchor="middle" '
         f'font-family="{_family(FAMILIES["default"], "default")}" font-size="{DEFAULT_SIZE:g}">'
     )
     return "\n".join([root + (gradients and f"<defs>{gradients}</defs>"), *groups, "</svg>\n"])

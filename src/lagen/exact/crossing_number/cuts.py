@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from lagen.arrays import Ints
+from lagen.algorithms.arrays import Ints
 
 # An edge, and two edges that cross it, the one nearer to its tail first.
 Order: TypeAlias = tuple[int, int, int]

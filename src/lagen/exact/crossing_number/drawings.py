@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from lagen.arrays import Ints
-from lagen.control import Control
+from lagen.algorithms.arrays import Ints
 from lagen.exact.crossing_number.kuratowski import partial_planarization
-from lagen.options import Effort
+from lagen.model.control import Control
+from lagen.model.options import Effort
 from lagen.planar.heuristic import planarize_arrays
 from lagen.planar.planarization import Planarization
 from lagen.planar.weighted import WeightedGraph

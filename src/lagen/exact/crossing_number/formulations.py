@@ -13,11 +13,11 @@ from typing import TypeAlias
 
 import numpy as np
 
-from lagen.arrays import Bools, Floats, Ints
+from lagen.algorithms.arrays import Bools, Floats, Ints
 from lagen.exact.crossing_number.cuts import Cut, Order
-from lagen.exact.model import Model, Rows
 from lagen.planar.planarization import Planarization
 from lagen.planar.weighted import WeightedGraph
+from lagen.solvers.program import Model, Rows
 
 _Row: TypeAlias = tuple[list[int], list[int], int]
 

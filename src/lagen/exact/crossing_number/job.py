@@ -9,11 +9,7 @@ from typing import Any
 import numpy as np
 
 from lagen.appearance.support import warn_unsupported
-from lagen.arrays import edge_ends
-from lagen.control import Control, StageData
 from lagen.drawing import Drawing
-from lagen.exact import anytime as frame
-from lagen.exact.anytime import Anytime, Part, fingerprint
 from lagen.exact.crossing_number.bounds import counting_bound
 from lagen.exact.crossing_number.cuts import unpacked
 from lagen.exact.crossing_number.drawings import from_solution, heuristic_drawing, to_solution
@@ -21,25 +17,14 @@ from lagen.exact.crossing_number.formulations import FORMULATIONS
 from lagen.exact.crossing_number.options import CrossingNumberOptions
 from lagen.exact.crossing_number.reduction import non_planar_cores
 from lagen.exact.crossing_number.search import Search
-from lagen.graph import Edge, Graph, Node, as_graph
+from lagen.model.control import Control, StageData
+from lagen.model.graph import Edge, Graph, Node
+from lagen.model.indices import edge_ends
 from lagen.planar.cores import unfold
 from lagen.planar.orthogonal.draw import draw_planarization
 from lagen.planar.planarization import Planarization
 from lagen.planar.weighted import WeightedGraph
-
-
-def crossing_number(graph: Any, **options: Any) -> Drawing:
-    """Draw a graph with the fewest crossings possible, and prove it.
-
-    The drawing's ``to_dict()["bounds"]`` holds the proven ``lower`` bound, the ``upper`` bound that
-    is drawn, and whether they meet. The problem is NP-hard: without ``time_limit``, a graph with
-    more than about twenty crossings may take very long.
-
-    >>> import networkx as nx
-    >>> crossing_number(nx.petersen_graph()).to_dict()["bounds"]
-    {'lower': 2, 'upper': 2, 'optimal': True}
-    """
-    return run(as_graph(graph), CrossingNumberOptions.from_dict(options), Control())
+from lagen.solvers.anytime import Anytime, Part, describe, fingerprint, replay
 
 
 def warm_up() -> None:
@@ -86,10 +71,10 @@ def describe_stage(
     graph: Graph, options: CrossingNumberOptions, name: str, stages: Mapping[str, StageData]
 ) -> dict[str, Any]:
     """Return the number of stored cuts, or the stored bounds and the edges that cross."""
-    described = frame.describe(name, stages)
+    described = describe(name, stages)
     if name == "cuts":
         return {**described, "cuts": len(unpacked(np.asarray(stages[name]["values"])))}
-    planarization, _ = solve(graph, options, frame.replay(stages))
+    planarization, _ = solve(graph, options, replay(stages))
     crossings = [
         [[graph.edges[edge].source, graph.edges[edge].target] for edge in pair]
         for pair in planarization.crossing_edges.tolist()
@@ -101,7 +86,7 @@ def draw_stage(
     graph: Graph, options: CrossingNumberOptions, name: str, stages: Mapping[str, StageData]
 ) -> Drawing:
     """Draw the stored solution, whichever stage is asked for: cuts have no picture."""
-    return run(graph, options, frame.replay(stages))
+    return run(graph, options, replay(stages))
 
 
 def _first_bounds(core: WeightedGraph, seed: int, control: Control) -> Part:

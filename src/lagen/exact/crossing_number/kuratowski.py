@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lagen.arrays import Ints
+from lagen.algorithms.arrays import Ints
 from lagen.planar.left_right.obstruction import find_obstruction
 from lagen.planar.weighted import WeightedGraph
 

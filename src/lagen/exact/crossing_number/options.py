@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from lagen.exact.options import ExactOptions
-from lagen.options import option
+from lagen.model.options import option
+from lagen.solvers.options import ExactOptions
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lagen.arrays import Ints
+from lagen.algorithms.arrays import Ints
 from lagen.planar.blocks import find_blocks, subgraph
 from lagen.planar.cores import Core, find_cores
 from lagen.planar.embedding import embed

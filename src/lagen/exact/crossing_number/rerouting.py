@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lagen.arrays import Bools, Floats, Ints
-from lagen.compiled import inner, kernel
+from lagen.algorithms.arrays import Bools, Floats, Ints
+from lagen.algorithms.compiled import inner, kernel
 from lagen.exact.crossing_number.kuratowski import Partial, Subdivision
 
 _UNREACHED = 1e9

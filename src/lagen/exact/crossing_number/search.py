@@ -5,17 +5,17 @@ from itertools import compress, count
 
 import numpy as np
 
-from lagen.arrays import Floats, Ints
-from lagen.exact.anytime import Anytime, Part
-from lagen.exact.cpsat import solve_integer
+from lagen.algorithms.arrays import Floats, Ints
 from lagen.exact.crossing_number.bounds import fixed_parity
 from lagen.exact.crossing_number.cuts import Cut, packed, unpacked
 from lagen.exact.crossing_number.drawings import completed, from_solution, to_solution
 from lagen.exact.crossing_number.formulations import Formulation
 from lagen.exact.crossing_number.separation import Separator
-from lagen.exact.relaxation import Relaxation
 from lagen.planar.planarization import Planarization
 from lagen.planar.weighted import WeightedGraph
+from lagen.solvers.anytime import Anytime, Part
+from lagen.solvers.cpsat import solve_integer
+from lagen.solvers.relaxation import Relaxation
 
 # Cuts are sought at a running average of the LP's optima, in which the past has this share. They
 # then cut off the next optima too, where cuts for the optimum alone make it jump back and forth.

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lagen.arrays import Bools, Floats, Ints
+from lagen.algorithms.arrays import Bools, Floats, Ints
 from lagen.exact.crossing_number.cuts import Cut
 from lagen.exact.crossing_number.formulations import Formulation
 from lagen.exact.crossing_number.kuratowski import find_subdivision, partial_planarization

@@ -6,33 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from lagen.arrays import Ints
-from lagen.control import Control, StageData
+from lagen.algorithms.arrays import Ints
 from lagen.drawing import Drawing
-from lagen.exact import anytime
 from lagen.exact.one_sided.picture import draw_two_layers
 from lagen.exact.one_sided.result import OneSidedOrder
-from lagen.exact.one_sided.solver import solve_one_sided
 from lagen.exact.one_sided.two_layers import TwoLayers, of_graph, of_layout
 from lagen.exact.options import OneSidedOptions
-from lagen.graph import Edge, Graph, Node, as_graph
-
-
-def one_sided(graph: Any, *, layout: Drawing | None = None, **options: Any) -> OneSidedOrder:
-    """Order one of two layers for the fewest crossings while the other stays fixed, and prove it.
-
-    The fixed layer holds the nodes with the attribute ``bipartite=0``, or else the edges' sources,
-    in the graph's order. With ``layers=(fixed, free)``, both come from a ``layout`` of the graph.
-
-    >>> import networkx as nx
-    >>> graph = nx.DiGraph()
-    >>> graph.add_nodes_from("abxy")
-    >>> graph.add_edges_from(["ay", "bx"])
-    >>> one_sided(graph).order
-    ['y', 'x']
-    """
-    control = Control(previous=layout.to_dict() if layout else None)
-    return run(as_graph(graph), OneSidedOptions.from_dict(options), control)
+from lagen.model.control import Control, StageData
+from lagen.model.graph import Edge, Graph, Node
+from lagen.solvers import anytime
+from lagen.solvers.one_sided.solver import solve_one_sided
 
 
 def run(graph: Graph, options: OneSidedOptions, control: Control) -> OneSidedOrder:

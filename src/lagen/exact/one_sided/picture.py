@@ -2,13 +2,14 @@
 
 import numpy as np
 
+from lagen.algorithms.arrays import Ints
 from lagen.appearance.measure import measure
-from lagen.arrays import Ints
-from lagen.drawing import Drawing, Paths
-from lagen.exact.linear_order.digraph import positions
+from lagen.drawing import Drawing
 from lagen.exact.one_sided.two_layers import TwoLayers
-from lagen.graph import Edge, Graph, Node
-from lagen.options import Size
+from lagen.model.drawing import Paths
+from lagen.model.graph import Edge, Graph, Node
+from lagen.model.options import Size
+from lagen.solvers.linear_order.preferences import positions
 
 _NODE_GAP, _LEAST_LAYER_GAP = 18.0, 72.0
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from lagen.errors import InputError
-from lagen.export import write_atomically
+from lagen.formats.writing import write_atomically
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lagen.arrays import Bools, Floats, Ints, edge_ends
+from lagen.algorithms.arrays import Bools, Floats, Ints
 from lagen.errors import InputError
-from lagen.exact.one_sided.layer import FreeLayer, free_layer
-from lagen.graph import Graph
+from lagen.model.graph import Graph
+from lagen.model.indices import edge_ends
+from lagen.solvers.one_sided.layer import FreeLayer, free_layer
 
 
 class TwoLayers(NamedTuple):

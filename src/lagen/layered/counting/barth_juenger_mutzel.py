@@ -1,7 +1,7 @@
 """Counting with the accumulator tree of Barth, Jünger and Mutzel (2002), as the layouts do."""
 
 from lagen.layered.counting.bilayer import Bilayer
-from lagen.layered.ordering.accumulator import count_inversions
+from lagen.layered.ordering.model.accumulator import count_inversions
 
 
 def count(bilayer: Bilayer) -> int:

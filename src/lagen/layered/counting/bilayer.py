@@ -1,17 +1,13 @@
-"""Edges between two layers, and the public functions that count and list their crossings."""
+"""Edges between two layers."""
 
-from collections.abc import Callable, Iterable, Sequence
-from importlib import import_module
-from typing import Literal, NamedTuple, TypeAlias, cast, get_args
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from lagen.arrays import Ints
+from lagen.algorithms.arrays import Ints
 from lagen.errors import InputError
 
-CountingMethod: TypeAlias = Literal[
-    "naive", "sander", "insertion-sort", "merge-sort", "waddle-malhotra", "barth-juenger-mutzel"
-]
 # The weighted count is below half the square of this, and so fits 64 bits.
 _MOST_WEIGHT = 2**32 - 1
 
@@ -22,42 +18,6 @@ class Bilayer(NamedTuple):
     uppers: Ints
     lowers: Ints
     weights: Ints
-
-
-def count_crossings(
-    edges: Iterable[Sequence[float]],
-    weights: Iterable[int] | None = None,
-    *,
-    method: CountingMethod = "barth-juenger-mutzel",
-) -> int:
-    """Count the crossings of edges between two layers, given as (upper, lower) positions.
-
-    A crossing counts as the product of its two edges' weights.
-
-    >>> count_crossings([(0, 1), (1, 0), (2, 0)], [5, 1, 2])
-    15
-    """
-    return counter(method)(make_bilayer(edges, weights)[0])
-
-
-def list_crossings(edges: Iterable[Sequence[float]]) -> list[tuple[int, int]]:
-    """List the pairs of edges that cross, as sorted pairs of indices, by Sander's sweep.
-
-    >>> list_crossings([(0, 1), (1, 0), (2, 0)])
-    [(0, 1), (0, 2)]
-    """
-    from lagen.layered.counting.sander import crossing_pairs
-
-    bilayer, order = make_bilayer(edges)
-    return sorted(map(tuple, np.sort(order[crossing_pairs(bilayer)], axis=1).tolist()))
-
-
-def counter(method: str) -> Callable[[Bilayer], int]:
-    """Return a method's ``count``, which gives the weighted crossings and changes nothing."""
-    if method not in (names := get_args(CountingMethod)):
-        raise InputError(f"method must be one of {', '.join(names)}, not {method!r}")
-    module = import_module(f"lagen.layered.counting.{method.replace('-', '_')}")
-    return cast(Callable[[Bilayer], int], module.count)
 
 
 def make_bilayer(

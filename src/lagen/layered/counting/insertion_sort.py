@@ -1,7 +1,7 @@
 """Counting the inversions of the lower ends by insertion sort."""
 
-from lagen.arrays import Ints
-from lagen.compiled import kernel
+from lagen.algorithms.arrays import Ints
+from lagen.algorithms.compiled import kernel
 from lagen.layered.counting.bilayer import Bilayer
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from lagen.arrays import Ints
-from lagen.compiled import inner, kernel
+from lagen.algorithms.arrays import Ints
+from lagen.algorithms.compiled import inner, kernel
 from lagen.layered.counting.bilayer import Bilayer
 
 _LOWER, _WEIGHT = 0, 1

@@ -1,6 +1,6 @@
 """Counting by the definition."""
 
-from lagen.compiled import kernel
+from lagen.algorithms.compiled import kernel
 from lagen.layered.counting.bilayer import Bilayer
 
 

@@ -7,10 +7,10 @@ list for each layer holds the edges that were opened there, oldest first.
 
 import numpy as np
 
-from lagen.arrays import Ints
-from lagen.compiled import inner, kernel
+from lagen.algorithms.arrays import Ints
+from lagen.algorithms.compiled import inner, kernel
+from lagen.algorithms.digraph import group_by
 from lagen.layered.counting.bilayer import Bilayer
-from lagen.layered.digraph import group_by
 
 _END = -1
 

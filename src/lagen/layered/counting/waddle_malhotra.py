@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from lagen.arrays import Ints
-from lagen.compiled import inner, kernel
+from lagen.algorithms import fenwick
+from lagen.algorithms.arrays import Ints
+from lagen.algorithms.compiled import kernel
+from lagen.algorithms.digraph import group_by
 from lagen.layered.counting.bilayer import Bilayer
-from lagen.layered.digraph import group_by
 
 
 def count(bilayer: Bilayer) -> int:
@@ -29,28 +30,13 @@ def _sweep(starts: Ints, others: Ints, weights: Ints, trees: Ints) -> int:
         # Edges of one node do not cross: all that close here leave before any is looked at.
         for end in ends:
             if others[end] < step:
-                _add(opposite, others[end] // 2, -weights[end])
-        opened_here = _sum_before(here, step // 2)
+                fenwick.add(opposite, others[end] // 2, -weights[end])
+        opened_here = fenwick.sum_before(here, step // 2)
         for end in ends:
             if others[end] < step:
-                total += weights[end] * (opened_here + _sum_before(opposite, others[end] // 2))
+                total += weights[end] * (
+                    opened_here + fenwick.sum_before(opposite, others[end] // 2)
+                )
             else:
-                _add(here, step // 2, weights[end])
-    return total
-
-
-@inner
-def _add(tree: Ints, position: int, weight: int) -> None:
-    index = position + 1
-    while index < len(tree):
-        tree[index] += weight
-        index += index & -index
-
-
-@inner
-def _sum_before(tree: Ints, position: int) -> int:
-    total = 0
-    while position:
-        total += tree[position]
-        position &= position - 1
+                fenwick.add(here, step // 2, weights[end])
     return total

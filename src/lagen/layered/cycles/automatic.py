@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from lagen.arrays import Bools
+from lagen.algorithms.arrays import Bools
+from lagen.algorithms.digraph import Digraph, search_depth_first
 from lagen.layered.context import Context
 from lagen.layered.cycles import eades_lin_smyth
-from lagen.layered.digraph import Digraph, search_depth_first
 
 
 def reversed_arcs(graph: Digraph, context: Context) -> Bools:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from lagen.arrays import Bools
+from lagen.algorithms.arrays import Bools
+from lagen.algorithms.digraph import Digraph
 from lagen.layered.context import Context
 from lagen.layered.cycles.greedy import smaller_sides
-from lagen.layered.digraph import Digraph
 
 
 def reversed_arcs(graph: Digraph, context: Context) -> Bools:

@@ -4,9 +4,9 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order
 
-from lagen.arrays import Bools
+from lagen.algorithms.arrays import Bools
+from lagen.algorithms.digraph import Digraph, connected_components
 from lagen.layered.context import Context
-from lagen.layered.digraph import Digraph, connected_components
 
 
 def reversed_arcs(graph: Digraph, context: Context) -> Bools:

@@ -3,9 +3,9 @@
 import networkx
 import numpy as np
 
-from lagen.arrays import Bools
+from lagen.algorithms.arrays import Bools
+from lagen.algorithms.digraph import Digraph
 from lagen.layered.context import Context
-from lagen.layered.digraph import Digraph
 
 
 def reversed_arcs(graph: Digraph, context: Context) -> Bools:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from lagen.arrays import Bools, Ints
-from lagen.compiled import inner, kernel
+from lagen.algorithms.arrays import Bools, Ints
+from lagen.algorithms.compiled import inner, kernel
+from lagen.algorithms.digraph import Digraph, group_by, strong_components
 from lagen.layered.context import Context
-from lagen.layered.digraph import Digraph, group_by, strong_components
 
 _SINKS, _SOURCES, _FIRST_DIFFERENCE = 0, 1, 2
 _NEXT, _PREVIOUS = 0, 1
@@ -49,8 +49,8 @@ def _peel(starts: Ints, others: Ints, is_outgoing: Bools, preference: Ints) -> I
     for item in range(rings.shape[1]):
         rings[_NEXT, item] = rings[_PREVIOUS, item] = item
     top = count + _FIRST_DIFFERENCE
-    for rank in range(count - 1, -1, -1):
-        node = preference[rank]
+    for place in range(count - 1, -1, -1):
+        node = preference[place]
         top = max(top, _file(rings, node, outgoing[node], incoming[node], count, most))
     front, back = 1, count
     while front <= back:

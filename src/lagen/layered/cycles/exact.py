@@ -1,11 +1,11 @@
 """The minimum weighted feedback arc set, by cutting planes."""
 
-from lagen.arrays import Bools
-from lagen.exact.anytime import Silent, warn_if_unproved
-from lagen.exact.feedback_arcs.solver import solve_feedback_arcs
-from lagen.exact.options import ExactOptions
+from lagen.algorithms.arrays import Bools
+from lagen.algorithms.digraph import Digraph
 from lagen.layered.context import Context
-from lagen.layered.digraph import Digraph
+from lagen.layered.cycles.feedback_arc_set import solve_feedback_arcs
+from lagen.solvers.anytime import Silent, warn_if_unproved
+from lagen.solvers.options import ExactOptions
 
 
 def reversed_arcs(graph: Digraph, context: Context) -> Bools:

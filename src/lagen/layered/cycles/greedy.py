@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from lagen.arrays import Bools, Ints
+from lagen.algorithms.arrays import Bools, Ints
+from lagen.algorithms.digraph import Digraph, strong_components
 from lagen.layered.context import Context
-from lagen.layered.digraph import Digraph, strong_components
 
 
 def reversed_arcs(graph: Digraph, context: Context) -> Bools:

@@ -4,10 +4,10 @@ from heapq import heappop, heappush
 
 import numpy as np
 
-from lagen.arrays import Bools, Ints
-from lagen.compiled import kernel
+from lagen.algorithms.arrays import Bools, Ints
+from lagen.algorithms.compiled import kernel
+from lagen.algorithms.digraph import Digraph
 from lagen.layered.context import Context
-from lagen.layered.digraph import Digraph
 from lagen.layered.layering.list_scheduling import schedule
 from lagen.layered.layering.longest_path import topological_places
 

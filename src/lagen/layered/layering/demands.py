@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from lagen.arrays import Bools, Ints
-from lagen.layered.digraph import Digraph, from_zero
-from lagen.layered.problem import Problem
+from lagen.algorithms.arrays import Bools, Ints
+from lagen.algorithms.digraph import Digraph, from_zero
+from lagen.layered.model.problem import Problem
 
 
 def demand_graph(problem: Problem) -> tuple[Digraph, Ints, Bools]:
@@ -13,17 +13,21 @@ def demand_graph(problem: Problem) -> tuple[Digraph, Ints, Bools]:
     Return the digraph, the edge behind each arc, and which arcs are turned around already because
     they enter the first layer or leave the last.
     """
-    ranks, tails, heads = problem.rank_sets, problem.sources, problem.targets
+    rank_sets, tails, heads = problem.rank_sets, problem.sources, problem.targets
     widths = np.ones(problem.node_count, np.int64)
-    if ranks:
-        widths, tails, heads = np.bincount(ranks.sets), ranks.sets[tails], ranks.sets[heads]
+    if rank_sets:
+        widths, tails, heads = (
+            np.bincount(rank_sets.sets),
+            rank_sets.sets[tails],
+            rank_sets.sets[heads],
+        )
     edges = (problem.constraining & (tails != heads)).nonzero()[0]
     graph = Digraph(
         widths, tails[edges], heads[edges], problem.weights[edges], problem.lengths[edges]
     )
-    if not ranks:
+    if not rank_sets:
         return graph, edges, np.zeros(len(edges), np.bool_)
-    forced = (graph.heads == ranks.first) | (graph.tails == ranks.last)
+    forced = (graph.heads == rank_sets.first) | (graph.tails == rank_sets.last)
     return graph.reversing(forced), edges, forced
 
 
@@ -31,13 +35,17 @@ def demand_dag(problem: Problem, reversed_edges: Bools) -> Digraph:
     """Return the acyclic digraph, with weightless arcs that hold the first and the last layer."""
     graph, edges, forced = demand_graph(problem)
     dag = graph.reversing(reversed_edges[edges] != forced)
-    ranks = problem.rank_sets
-    if ranks and ranks.first >= 0:
-        others = np.delete(np.arange(dag.node_count), ranks.first)
-        dag = dag.extended(0, np.full_like(others, ranks.first), others, 0, ranks.first_distance)
-    if ranks and ranks.last >= 0:
-        others = np.delete(np.arange(dag.node_count), ranks.last)
-        dag = dag.extended(0, others, np.full_like(others, ranks.last), 0, ranks.last_distance)
+    rank_sets = problem.rank_sets
+    if rank_sets and rank_sets.first >= 0:
+        others = np.delete(np.arange(dag.node_count), rank_sets.first)
+        dag = dag.extended(
+            0, np.full_like(others, rank_sets.first), others, 0, rank_sets.first_distance
+        )
+    if rank_sets and rank_sets.last >= 0:
+        others = np.delete(np.arange(dag.node_count), rank_sets.last)
+        dag = dag.extended(
+            0, others, np.full_like(others, rank_sets.last), 0, rank_sets.last_distance
+        )
     return dag
 
 

@@ -5,10 +5,10 @@ from heapq import heappop, heappush
 
 import numpy as np
 
-from lagen.arrays import Ints
+from lagen.algorithms.arrays import Ints
+from lagen.algorithms.digraph import Digraph, push_forward
 from lagen.errors import InputError
 from lagen.layered.context import Context
-from lagen.layered.digraph import Digraph, push_forward
 
 
 def assign_layers(dag: Digraph, context: Context) -> Ints:

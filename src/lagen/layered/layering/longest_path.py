@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from lagen.arrays import Ints
+from lagen.algorithms.arrays import Ints
+from lagen.algorithms.digraph import Digraph, push_forward
 from lagen.layered.context import Context
-from lagen.layered.digraph import Digraph, push_forward
 
 
 def assign_layers(dag: Digraph, context: Context) -> Ints:

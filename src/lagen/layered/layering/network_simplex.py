@@ -2,11 +2,17 @@
 
 import numpy as np
 
-from lagen.arrays import Ints
-from lagen.compiled import kernel
+from lagen.algorithms.arrays import Ints
+from lagen.algorithms.compiled import kernel
+from lagen.algorithms.digraph import (
+    Digraph,
+    connected_components,
+    from_zero,
+    group_by,
+    push_forward,
+)
+from lagen.algorithms.network_simplex import HARD, Network, minimise
 from lagen.layered.context import Context
-from lagen.layered.digraph import Digraph, connected_components, from_zero, group_by, push_forward
-from lagen.layered.simplex import HARD, Network, minimise
 
 # Enough for the optimum on tens of thousands of nodes; beyond, time stays linear in the size.
 _BASE_WORK, _WORK_PER_ARC = 30_000_000, 1_000

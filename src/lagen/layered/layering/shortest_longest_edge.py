@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from lagen.arrays import Ints
-from lagen.compiled import inner, kernel
+from lagen.algorithms.arrays import Ints
+from lagen.algorithms.compiled import inner, kernel
+from lagen.algorithms.digraph import Digraph
 from lagen.layered.context import Context
-from lagen.layered.digraph import Digraph
 from lagen.layered.layering import longest_path
 
 _NONE = -1

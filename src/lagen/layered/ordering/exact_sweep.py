@@ -2,32 +2,32 @@
 
 import numpy as np
 
-from lagen.arrays import Ints
-from lagen.exact.anytime import Silent
-from lagen.exact.linear_order.digraph import positions as inverted
-from lagen.exact.one_sided.layer import free_layer
-from lagen.exact.one_sided.solver import solve_one_sided
-from lagen.exact.options import ExactOptions
-from lagen.exact.ordering.levels import Levels
-from lagen.exact.ordering.skeletons import levels_of
-from lagen.layered.chains import Arrangement
+from lagen.algorithms.arrays import Ints
+from lagen.algorithms.digraph import group_by
 from lagen.layered.context import Context
-from lagen.layered.digraph import group_by
+from lagen.layered.model.dummies import Arrangement
 from lagen.layered.ordering import barycenter
-from lagen.layered.ordering.skeleton import DOWN, UP, Skeleton
+from lagen.layered.ordering.exact.conversion import levels_of
+from lagen.layered.ordering.exact.levels import Levels
+from lagen.layered.ordering.model.ordering_graph import DOWN, UP, OrderingGraph
 from lagen.layered.ordering.sweep import Plan, sweep
+from lagen.solvers.anytime import Silent
+from lagen.solvers.linear_order.preferences import positions as inverted
+from lagen.solvers.one_sided.layer import free_layer
+from lagen.solvers.one_sided.solver import solve_one_sided
+from lagen.solvers.options import ExactOptions
 
 _MOST_SWEEPS, _PATIENCE = 24, 3
 
 
-def arrange(skeleton: Skeleton, start: Arrangement, context: Context) -> Arrangement:
+def arrange(ordering_graph: OrderingGraph, start: Arrangement, context: Context) -> Arrangement:
     """Sweep down and up from the barycenter's result, and keep the best order seen.
 
     Each step is NP-hard, and optimal only for its two layers. Where clusters or ports set rules, a
     sweep's result is brought back within them before it counts.
     """
-    best = barycenter.arrange(skeleton, start, context)
-    graph = levels_of(skeleton, best)
+    best = barycenter.arrange(ordering_graph, start, context)
+    graph = levels_of(ordering_graph, best)
     positions = graph.positions(best.keys)
     least, idle = graph.crossings(positions), 0
     for turn in range(_MOST_SWEEPS):
@@ -35,8 +35,8 @@ def arrange(skeleton: Skeleton, start: Arrangement, context: Context) -> Arrange
             break
         _sweep_once(graph, positions, DOWN if turn % 2 else UP, context)
         found = Arrangement(best.levels, positions.astype(float))
-        if skeleton.has_rules:
-            found = sweep(skeleton, found, Plan(), context)
+        if ordering_graph.has_rules:
+            found = sweep(ordering_graph, found, Plan(), context)
             positions = graph.positions(found.keys)
         crossings, idle = graph.crossings(positions), idle + 1
         if crossings < least and graph.obeyed(positions).all():

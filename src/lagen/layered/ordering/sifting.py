@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from lagen.arrays import Ints
-from lagen.compiled import inner, kernel
-from lagen.layered.chains import Arrangement
+from lagen.algorithms.arrays import Ints
+from lagen.algorithms.compiled import inner, kernel
 from lagen.layered.context import Context
-from lagen.layered.ordering.hierarchy import Hierarchy, arrangement_of, make_hierarchy
-from lagen.layered.ordering.rules import Rules, make_rules
-from lagen.layered.ordering.skeleton import Skeleton
+from lagen.layered.model.dummies import Arrangement
+from lagen.layered.ordering.model.hierarchy import Hierarchy, arrangement_of, make_hierarchy
+from lagen.layered.ordering.model.ordering_graph import OrderingGraph
+from lagen.layered.ordering.model.rules import Rules, make_rules
 from lagen.layered.ordering.sweep import (
     BARYCENTER,
     Plan,
@@ -24,25 +24,25 @@ _ROUNDS_OF_WORK = 8
 _LEAST_REACH = 8
 
 
-def arrange(skeleton: Skeleton, start: Arrangement, context: Context) -> Arrangement:
+def arrange(graph: OrderingGraph, start: Arrangement, context: Context) -> Arrangement:
     """From the barycenter order, move each slot, by falling degree, to its level's best place.
 
     It ends when no slot has a better place. A round takes O(VE), so on a large graph each slot
     tries only the places near its own, and the rounds are counted.
     """
-    hierarchy = make_hierarchy(skeleton, start)
-    sweep_hierarchy(hierarchy, skeleton, Plan(BARYCENTER, restarts_for(start, context)), context)
-    rules = make_rules(skeleton, start.levels)
+    hierarchy = make_hierarchy(graph, start)
+    sweep_hierarchy(hierarchy, graph, Plan(BARYCENTER, restarts_for(start, context)), context)
+    rules = make_rules(graph, start.levels)
     slots = np.argsort(-np.diff(hierarchy.first).sum(axis=0), kind="stable")
     budget = _ROUND_WORK[context.options.effort]
     reach = max(_LEAST_REACH, int(budget / (2 * len(slots))))
     work = int(np.minimum(hierarchy.widths, 2 * reach) @ hierarchy.widths)
     for _ in range(max(1, int(_ROUNDS_OF_WORK * budget / work))):
         if not _sift_all(
-            hierarchy, rules, bool(skeleton.has_rules), slots, reach, context.control.stop
+            hierarchy, rules, bool(graph.has_rules), slots, reach, context.control.stop
         ):
             break
-    return arrangement_of(hierarchy, skeleton)
+    return arrangement_of(hierarchy, graph)
 
 
 @kernel

@@ -4,21 +4,28 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lagen.arrays import Floats, Ints
-from lagen.compiled import fused, inlined, inner, kernel
-from lagen.layered.chains import Arrangement
+from lagen.algorithms.arrays import Floats, Ints
+from lagen.algorithms.compiled import fused, inlined, inner, kernel
+from lagen.algorithms.random import Generator, generator, shuffle, uniform
+from lagen.algorithms.sorting import sort_by
 from lagen.layered.context import Context
-from lagen.layered.ordering.accumulator import accumulator_for, crossings_below
-from lagen.layered.ordering.hierarchy import (
+from lagen.layered.model.dummies import Arrangement
+from lagen.layered.ordering.model.accumulator import accumulator_for, crossings_below
+from lagen.layered.ordering.model.hierarchy import (
     Hierarchy,
     arrangement_of,
     degree_of,
     make_hierarchy,
     renumber,
 )
-from lagen.layered.ordering.rules import Rules, gather_clusters, make_rules, obey_ranks, violations
-from lagen.layered.ordering.skeleton import DOWN, UP, Skeleton
-from lagen.layered.ordering.tools import Generator, generator, shuffle, sort_by, uniform
+from lagen.layered.ordering.model.ordering_graph import DOWN, UP, OrderingGraph
+from lagen.layered.ordering.model.rules import (
+    Rules,
+    gather_clusters,
+    make_rules,
+    obey_precedences,
+    violations,
+)
 
 NO_SORT, BARYCENTER, MEDIAN = range(3)
 _VIOLATION_COST = 2
@@ -57,14 +64,16 @@ def restarts_for(arrangement: Arrangement, context: Context) -> int:
     return max(1, min(most, int(budget / (len(arrangement.keys) + 1))))
 
 
-def sweep(skeleton: Skeleton, start: Arrangement, plan: Plan, context: Context) -> Arrangement:
+def sweep(graph: OrderingGraph, start: Arrangement, plan: Plan, context: Context) -> Arrangement:
     """Order the levels. The layering stays as it is."""
-    hierarchy = make_hierarchy(skeleton, start)
-    sweep_hierarchy(hierarchy, skeleton, plan, context)
-    return arrangement_of(hierarchy, skeleton)
+    hierarchy = make_hierarchy(graph, start)
+    sweep_hierarchy(hierarchy, graph, plan, context)
+    return arrangement_of(hierarchy, graph)
 
 
-def sweep_hierarchy(hierarchy: Hierarchy, skeleton: Skeleton, plan: Plan, context: Context) -> None:
+def sweep_hierarchy(
+    hierarchy: Hierarchy, graph: OrderingGraph, plan: Plan, context: Context
+) -> None:
     """Order a hierarchy in place."""
     work = _Work(
         np.zeros(len(hierarchy.levels)),
@@ -74,8 +83,8 @@ def sweep_hierarchy(hierarchy: Hierarchy, skeleton: Skeleton, plan: Plan, contex
         generator(context.options.seed, plan.attempt),
         context.control.stop,
     )
-    rules = make_rules(skeleton, hierarchy.levels[: len(skeleton.freedom)])
-    _sweep_blocks(hierarchy, rules, bool(skeleton.has_rules), plan, work)
+    rules = make_rules(graph, hierarchy.levels[: len(graph.freedom)])
+    _sweep_blocks(hierarchy, rules, bool(graph.has_rules), plan, work)
 
 
 @kernel
@@ -136,7 +145,7 @@ def _cost(h: Hierarchy, rules: Rules, ruled: bool, top: int, bottom: int, tree: 
         cost += crossings_below(h, level, tree)
         for side in range(2 if ruled else 0):
             for slot in _row(h, level + 1 - side):
-                cost += _VIOLATION_COST * violations(h, rules.ranks, slot, side)
+                cost += _VIOLATION_COST * violations(h, rules.precedences, slot, side)
     return cost
 
 
@@ -186,8 +195,8 @@ def _sweep_once(
             continue
         for facing in range(level == bottom, 2 - (level == top)):
             for node in _row(h, level + 1 - 2 * facing):
-                if violations(h, rules.ranks, node, facing):
-                    obey_ranks(h, rules.ranks, node, facing, w.keys, w.scratch)
+                if violations(h, rules.precedences, node, facing):
+                    obey_precedences(h, rules.precedences, node, facing, w.keys, w.scratch)
         if len(rules.parents) > 1:
             fixed = level + 2 * side - 1 if step else level
             gather_clusters(h, rules, level, fixed, w.keys, w.scratch)
@@ -263,15 +272,15 @@ def switch_gain(h: Hierarchy, left: int, right: int) -> int:
 
 @inner
 def forbids_switch(h: Hierarchy, rules: Rules, left: int, right: int) -> bool:
-    """Say whether a wall, or the ranks at a common neighbour, forbid swapping two slots."""
+    """Say whether a wall, or the precedences at a common neighbour, forbid swapping two slots."""
     if len(rules.parents) > 1 and (rules.walls[left] or rules.walls[right]):
         return True
     for side in range(2):
         for entry in range(h.first[side, left], h.first[side, left + 1]):
             node = h.neighbours[side, entry]
-            change = -violations(h, rules.ranks, node, 1 - side)
+            change = -violations(h, rules.precedences, node, 1 - side)
             h.positions[left], h.positions[right] = h.positions[right], h.positions[left]
-            change += violations(h, rules.ranks, node, 1 - side)
+            change += violations(h, rules.precedences, node, 1 - side)
             h.positions[left], h.positions[right] = h.positions[right], h.positions[left]
             if change > 0:
                 return True

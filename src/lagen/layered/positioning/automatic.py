@@ -2,23 +2,25 @@
 
 import numpy as np
 
-from lagen.arrays import Floats
+from lagen.algorithms.arrays import Floats
 from lagen.layered.context import Context
+from lagen.layered.model.proper_graph import ProperGraph
 from lagen.layered.positioning import brandes_koepf, gansner
-from lagen.layered.positioning.frame import Frame
 
 # In slots: up to the first the simplex is sure to finish, and past the second it gets nowhere.
 _SMALL, _LARGE = 3_000, 400_000
 _WORK = {"fast": 10_000_000, "default": 30_000_000, "best": 1_000_000_000}
 
 
-def assign_x(frame: Frame, context: Context) -> Floats:
+def assign_x(proper: ProperGraph, context: Context) -> Floats:
     """Where the simplex may have been cut short, take whichever result has the shorter edges."""
-    slots, work = len(frame.levels), _WORK[context.options.effort]
+    slots, work = len(proper.levels), _WORK[context.options.effort]
     candidates = []
     if slots <= _LARGE and not context.control.stop[0]:
-        candidates.append(gansner.assign_x(frame, context, work))
+        candidates.append(gansner.assign_x(proper, context, work))
         if slots <= _SMALL and not context.control.stop[0]:
             return candidates[0]
-    candidates.append(brandes_koepf.assign_x(frame, context))
-    return min(candidates, key=lambda xs: float(np.abs(xs[frame.uppers] - xs[frame.lowers]).sum()))
+    candidates.append(brandes_koepf.assign_x(proper, context))
+    return min(
+        candidates, key=lambda xs: float(np.abs(xs[proper.uppers] - xs[proper.lowers]).sum())
+    )

@@ -2,45 +2,45 @@
 
 import numpy as np
 
-from lagen.arrays import Bools, Floats, Ints
-from lagen.compiled import kernel
+from lagen.algorithms.arrays import Bools, Floats, Ints
+from lagen.algorithms.compiled import kernel
+from lagen.algorithms.digraph import offsets, push_forward
 from lagen.layered.context import Context
-from lagen.layered.digraph import offsets, push_forward
-from lagen.layered.positioning.frame import NODE, Frame
+from lagen.layered.model.proper_graph import NODE, ProperGraph
 from lagen.layered.positioning.spacing import RESOLUTION, separations, spaced_out
 
 _FAR = 2**60
 
 
-def assign_x(frame: Frame, context: Context) -> Floats:
+def assign_x(proper: ProperGraph, context: Context) -> Floats:
     """Align each slot with a median neighbour from each corner, and balance the four results."""
-    count = len(frame.levels)
-    lefts = (frame.levels[:-1] == frame.levels[1:]).nonzero()[0]
-    distances = np.ceil(separations(frame)[lefts] * RESOLUTION - 1e-6).astype(np.int64)
-    conflicts = _crosses_inner_segment(frame)
+    count = len(proper.levels)
+    lefts = (proper.levels[:-1] == proper.levels[1:]).nonzero()[0]
+    distances = np.ceil(separations(proper)[lefts] * RESOLUTION - 1e-6).astype(np.int64)
+    conflicts = _crosses_inner_segment(proper)
     candidates = []
     for fixed, free, downward in (
-        (frame.uppers, frame.lowers, True),
-        (frame.lowers, frame.uppers, False),
+        (proper.uppers, proper.lowers, True),
+        (proper.lowers, proper.uppers, False),
     ):
         order = np.argsort(free * count + fixed)
         starts = offsets(np.bincount(free, minlength=count))
         for sign in (1, -1):
             roots = np.arange(count)
             _align(
-                frame.level_starts, starts, fixed[order], conflicts[order], downward, sign, roots
+                proper.level_starts, starts, fixed[order], conflicts[order], downward, sign, roots
             )
             behind, ahead = (roots[lefts], roots[lefts + 1])[::sign]
             candidates.append(sign * _compact(count, behind, ahead, distances)[roots])
-    xs = _balance(np.array(candidates), frame) / RESOLUTION
-    return spaced_out(frame, xs)
+    xs = _balance(np.array(candidates), proper) / RESOLUTION
+    return spaced_out(proper, xs)
 
 
-def _crosses_inner_segment(frame: Frame) -> Bools:
+def _crosses_inner_segment(proper: ProperGraph) -> Bools:
     """Mark the segments that cross one between two dummies, which takes precedence."""
-    order = np.argsort(frame.lowers * len(frame.levels) + frame.uppers)
-    uppers = frame.uppers[order]
-    is_inner = (frame.kinds[uppers] != NODE) & (frame.kinds[frame.lowers[order]] != NODE)
+    order = np.argsort(proper.lowers * len(proper.levels) + proper.uppers)
+    uppers = proper.uppers[order]
+    is_inner = (proper.kinds[uppers] != NODE) & (proper.kinds[proper.lowers[order]] != NODE)
     before = np.maximum.accumulate(np.where(is_inner, uppers, -1))
     after = np.minimum.accumulate(np.where(is_inner, uppers, _FAR)[::-1])[::-1]
     conflicts = np.empty(len(order), np.bool_)
@@ -82,9 +82,9 @@ def _compact(count: int, behind: Ints, ahead: Ints, distances: Ints) -> Ints:
     return -push_forward(np.where(is_front, -packed, -_FAR), ahead, behind, distances)
 
 
-def _balance(candidates: Ints, frame: Frame) -> Floats:
+def _balance(candidates: Ints, proper: ProperGraph) -> Floats:
     """Shift each component's candidates onto its narrowest, and take the mean of the medians."""
-    components = frame.level_components()[frame.levels]
+    components = proper.level_components()[proper.levels]
     firsts = np.searchsorted(components, np.arange(components[-1] + 1))
     least = np.minimum.reduceat(candidates, firsts, axis=1)
     most = np.maximum.reduceat(candidates, firsts, axis=1)

@@ -2,52 +2,52 @@
 
 import numpy as np
 
-from lagen.arrays import Floats, Ints
-from lagen.compiled import kernel
+from lagen.algorithms.arrays import Floats, Ints
+from lagen.algorithms.compiled import kernel
+from lagen.algorithms.digraph import group_by
+from lagen.algorithms.network_simplex import HARD, Network, minimise
 from lagen.layered.context import Context
-from lagen.layered.digraph import group_by
-from lagen.layered.ports import attach_between_layers, ported_ends
-from lagen.layered.positioning.frame import NODE, Frame
+from lagen.layered.model.ports import attach_between_layers, ported_ends
+from lagen.layered.model.proper_graph import NODE, ProperGraph
 from lagen.layered.positioning.spacing import RESOLUTION, Spacing, packed_left, spacing_of
-from lagen.layered.simplex import HARD, Network, minimise
 
 #: A segment's weight by how many of its ends are dummies: long edges get straight first.
 _STRAIGHTNESS = np.array([1, 2, 8])
 _CLUSTER_PULL = 2
 
 
-def assign_x(frame: Frame, context: Context, work: int = HARD) -> Floats:
+def assign_x(proper: ProperGraph, context: Context, work: int = HARD) -> Floats:
     """Minimise the weighted horizontal length of the segments, and centre what can slide freely.
 
     With a bound on the work, the result is the best so far.
     """
-    spacing = spacing_of(frame)
-    network = auxiliary_graph(frame, spacing)
+    spacing = spacing_of(proper)
+    network = auxiliary_graph(proper, spacing)
     values = minimise(network, packed_left(spacing), context.control.stop, work, centre=True)
     _centre_singly(network, *group_by(np.concatenate(network[:2]), len(values)), values)
     xs: Floats = values[spacing.variables] / RESOLUTION
     return xs
 
 
-def auxiliary_graph(frame: Frame, spacing: Spacing) -> Network:
+def auxiliary_graph(proper: ProperGraph, spacing: Spacing) -> Network:
     """Return a hard arc for each least distance, and a soft one for each segment."""
-    problem = frame.problem
-    is_bend = (frame.kinds != NODE).view(np.int8)
-    tails, heads = frame.uppers, frame.lowers
+    problem = proper.problem
+    is_bend = (proper.kinds != NODE).view(np.int8)
+    tails, heads = proper.uppers, proper.lowers
     weights = _STRAIGHTNESS[is_bend[tails] + is_bend[heads]]
-    weights *= problem.weights[frame.edges][frame.edge_of]
+    weights *= problem.weights[proper.edges][proper.edge_of]
     offsets = np.zeros(len(tails), np.int64)
-    for edge, node, way, port in ported_ends(problem, frame.layers):
-        index = np.searchsorted(frame.edges, edge)
-        segment = frame.starts[index] if way > 0 else frame.starts[index + 1] - 1
+    for edge, node, way, port in ported_ends(problem, proper.layers):
+        index = np.searchsorted(proper.edges, edge)
+        segment = proper.starts[index] if way > 0 else proper.starts[index + 1] - 1
         offsets[segment] += way * round(
             RESOLUTION * attach_between_layers(problem, node, port, way).x
         )
-    if flat := frame.level_edges + frame.arched_edges:
+    if flat := proper.level_edges + proper.arched_edges:
         # An arch pulls its label, if it has one, and through that its other end.
-        ends = frame.node_slots[[problem.sources[flat], problem.targets[flat]]]
+        ends = proper.node_slots[[problem.sources[flat], problem.targets[flat]]]
         middles = [
-            frame.label_slots.get(edge, slot) for edge, slot in zip(flat, ends[1], strict=True)
+            proper.label_slots.get(edge, slot) for edge, slot in zip(flat, ends[1], strict=True)
         ]
         tied = (ends != middles).ravel()
         tails = np.concatenate((tails, ends.ravel()[tied]))

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from lagen.arrays import Floats, Ints
-from lagen.layered.clusters import Clusters
-from lagen.layered.digraph import offsets
-from lagen.layered.ports import ported_ends
-from lagen.layered.positioning.frame import Frame
+from lagen.algorithms.arrays import Floats, Ints
+from lagen.algorithms.digraph import offsets
+from lagen.algorithms.packing import pack_rows
+from lagen.layered.model.clusters import Clusters
+from lagen.layered.model.ports import ported_ends
+from lagen.layered.model.proper_graph import ProperGraph
+from lagen.layered.model.stages import Positioned
 from lagen.layered.positioning.spacing import separations
-from lagen.layered.stages import Positioned
-from lagen.packing import pack_rows
 
 # A gap grows until no edge in it is flatter than this, so that wide drawings stay readable.
 _FLATTEST_SLOPE = 9.0
@@ -21,36 +21,36 @@ _ARCH_ROOM = 24.0
 _PORT_ROOM = 1.4
 
 
-def place(frame: Frame, xs: Floats, wrap: bool) -> Positioned:
+def place(proper: ProperGraph, xs: Floats, wrap: bool) -> Positioned:
     """Complete x coordinates that each component has for itself. Layers keep one y throughout."""
-    components = frame.level_components()
-    xs, first_layers = _pack(frame, xs, components, wrap)
-    return with_heights(frame, xs, first_layers)
+    components = proper.level_components()
+    xs, first_layers = _pack(proper, xs, components, wrap)
+    return with_heights(proper, xs, first_layers)
 
 
 def with_heights(
-    frame: Frame, xs: Floats, first_layers: Ints, layer_ys: Floats | None = None
+    proper: ProperGraph, xs: Floats, first_layers: Ints, layer_ys: Floats | None = None
 ) -> Positioned:
     """Add the y coordinates, given the layer on which each component starts.
 
     Layers stay as near as they can to ``layer_ys``, where it has a number for them.
     """
-    problem, step = frame.problem, frame.step
-    shifts = step * (first_layers - frame.bases[:-1]) + step - 1
-    rows = np.arange(len(frame.level_starts) - 1) + shifts[frame.level_components()]
-    slot_rows = rows[frame.levels]
+    problem, step = proper.problem, proper.step
+    shifts = step * (first_layers - proper.bases[:-1]) + step - 1
+    rows = np.arange(len(proper.level_starts) - 1) + shifts[proper.level_components()]
+    slot_rows = rows[proper.levels]
     halves, widest = np.zeros((2, rows.max() + 1))
-    np.maximum.at(halves, slot_rows, frame.half_heights)
-    np.maximum.at(widest, slot_rows[frame.lowers], abs(xs[frame.uppers] - xs[frame.lowers]))
+    np.maximum.at(halves, slot_rows, proper.half_heights)
+    np.maximum.at(widest, slot_rows[proper.lowers], abs(xs[proper.uppers] - xs[proper.lowers]))
     if layer_ys is not None:
         widest[step:][~np.isnan(np.diff(layer_ys)).repeat(step)] = 0
     # gaps[r] lies above row r.
     gaps = np.maximum(problem.layer_gap / step, np.minimum(widest / _FLATTEST_SLOPE, _TALLEST_GAP))
-    node_rows = slot_rows[frame.node_slots]
-    if frame.arched_edges:
-        arched = node_rows[problem.sources[frame.arched_edges]]
+    node_rows = slot_rows[proper.node_slots]
+    if proper.arched_edges:
+        arched = node_rows[problem.sources[proper.arched_edges]]
         gaps[arched] = np.maximum(gaps[arched], _ARCH_ROOM)
-    for _, node, way, _ in ported_ends(problem, frame.layers):
+    for _, node, way, _ in ported_ends(problem, proper.layers):
         row = node_rows[node] + (way > 0)
         gaps[row] = max(gaps[row], _PORT_ROOM * problem.layer_gap)
     if problem.clusters:
@@ -62,28 +62,30 @@ def with_heights(
     cluster_ys = np.zeros((0, 2))
     if problem.clusters:
         cluster_ys = (ys[spans] + (halves[spans] + rims) * [[-1], [1]]).T
-    if frame.label_slots:
-        xs = _labels_off_the_line(frame, xs, ys[slot_rows])
-    centres = np.column_stack((xs[frame.node_slots], ys[node_rows]))
-    layers = frame.layers + first_layers[problem.components]
-    return Positioned(layers, centres, xs, ys[rows], halves[rows], cluster_ys, frame.room())
+    if proper.label_slots:
+        xs = _labels_off_the_line(proper, xs, ys[slot_rows])
+    centres = np.column_stack((xs[proper.node_slots], ys[node_rows]))
+    layers = proper.layers + first_layers[problem.components]
+    return Positioned(layers, centres, xs, ys[rows], halves[rows], cluster_ys, proper.room())
 
 
-def _labels_off_the_line(frame: Frame, xs: Floats, ys: Floats) -> Floats:
+def _labels_off_the_line(proper: ProperGraph, xs: Floats, ys: Floats) -> Floats:
     """Slide each label, where there is room, to just beside the straight line between its nodes."""
-    problem, xs, distances = frame.problem, xs.copy(), separations(frame)
-    for edge, slot in frame.label_slots.items():
-        tail, head = frame.node_slots[[problem.sources[edge], problem.targets[edge]]]
+    problem, xs, distances = proper.problem, xs.copy(), separations(proper)
+    for edge, slot in proper.label_slots.items():
+        tail, head = proper.node_slots[[problem.sources[edge], problem.targets[edge]]]
         if ys[tail] != ys[head]:
             slope = (xs[head] - xs[tail]) / (ys[head] - ys[tail])
             x = xs[tail] + slope * (ys[slot] - ys[tail])
             x += problem.label_side * abs(slope) * problem.label_size(edge)[1] / 2
-            level = frame.levels[slot]
-            least = xs[slot - 1] + distances[slot - 1] if slot > frame.level_starts[level] else x
-            most = xs[slot + 1] - distances[slot] if slot + 1 < frame.level_starts[level + 1] else x
+            level = proper.levels[slot]
+            least = xs[slot - 1] + distances[slot - 1] if slot > proper.level_starts[level] else x
+            most = (
+                xs[slot + 1] - distances[slot] if slot + 1 < proper.level_starts[level + 1] else x
+            )
             # A long edge may be far from that line for a reason.
             if (
-                abs(frame.levels[head] - frame.levels[tail]) == 2
+                abs(proper.levels[head] - proper.levels[tail]) == 2
                 or abs(x - xs[slot]) < _NEAR_THE_LINE
             ):
                 xs[slot] = min(max(x, min(least, xs[slot])), max(most, xs[slot]))
@@ -97,15 +99,17 @@ def _drops(wished: Floats, step: int) -> Floats:
     return np.interp((np.arange(step * len(drops)) - step + 1) / step, np.arange(len(drops)), drops)
 
 
-def _pack(frame: Frame, xs: Floats, level_components: Ints, wrap: bool) -> tuple[Floats, Ints]:
-    count = len(frame.bases) - 1
+def _pack(
+    proper: ProperGraph, xs: Floats, level_components: Ints, wrap: bool
+) -> tuple[Floats, Ints]:
+    count = len(proper.bases) - 1
     if count == 1:
         return xs, np.zeros(1, np.int64)
-    problem, components = frame.problem, level_components[frame.levels]
+    problem, components = proper.problem, level_components[proper.levels]
     firsts = np.searchsorted(components, np.arange(count))
-    lefts = np.minimum.reduceat(xs - frame.extents[0], firsts)
-    widths = np.maximum.reduceat(xs + frame.extents[1], firsts) - lefts
-    layer_counts = np.diff(frame.bases)
+    lefts = np.minimum.reduceat(xs - proper.extents[0], firsts)
+    widths = np.maximum.reduceat(xs + proper.extents[1], firsts) - lefts
+    layer_counts = np.diff(proper.bases)
     heights = layer_counts * (problem.sizes[:, 1].mean() + problem.layer_gap)
     rows, places = pack_rows(np.column_stack((np.ceil(widths), heights)), problem.node_gap, wrap)
     row_layers = np.zeros(rows.max() + 1, np.int64)

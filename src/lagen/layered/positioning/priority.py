@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lagen.arrays import Floats, Ints
-from lagen.compiled import inner, kernel
+from lagen.algorithms.arrays import Floats, Ints
+from lagen.algorithms.compiled import inner, kernel
+from lagen.algorithms.digraph import group_by, push_forward
 from lagen.layered.context import Context
-from lagen.layered.digraph import group_by, push_forward
-from lagen.layered.positioning.frame import NODE, Frame
+from lagen.layered.model.proper_graph import NODE, ProperGraph
 from lagen.layered.positioning.spacing import RESOLUTION, separations, spaced_out, spacing_of
 
 _ROUNDS = 3
@@ -27,36 +27,36 @@ class _Sweep(NamedTuple):
     superiors: Ints
 
 
-def assign_x(frame: Frame, context: Context) -> Floats:
+def assign_x(proper: ProperGraph, context: Context) -> Floats:
     """Sweep down and up, moving each slot as near to its neighbours' mean as its priority allows.
 
     A slot pushes those of lower priority aside. Bends rank highest, so long edges come out
     straight, and nodes rank by their degree. Takes O(E + V log V).
     """
-    packed = np.r_[0, separations(frame).cumsum()]
-    xs = spaced_out(frame, np.zeros(len(packed)))
-    down = _plan(frame, frame.lowers, frame.uppers, 1)
-    up = _plan(frame, frame.uppers, frame.lowers, -1)
+    packed = np.r_[0, separations(proper).cumsum()]
+    xs = spaced_out(proper, np.zeros(len(packed)))
+    down = _plan(proper, proper.lowers, proper.uppers, 1)
+    up = _plan(proper, proper.uppers, proper.lowers, -1)
     for sweep in (down, up) * _ROUNDS + (down,):
         _run(sweep, packed, xs)
-    xs = spaced_out(frame, xs)
-    return _with_tight_walls(frame, xs) if frame.problem.clusters else xs
+    xs = spaced_out(proper, xs)
+    return _with_tight_walls(proper, xs) if proper.problem.clusters else xs
 
 
-def _plan(frame: Frame, movers: Ints, anchors: Ints, way: int) -> _Sweep:
-    count, is_bend = len(frame.levels), frame.kinds != NODE
+def _plan(proper: ProperGraph, movers: Ints, anchors: Ints, way: int) -> _Sweep:
+    count, is_bend = len(proper.levels), proper.kinds != NODE
     starts, segments = group_by(movers, count)
-    weights = np.maximum(frame.problem.weights[frame.edges][frame.edge_of], 1)
+    weights = np.maximum(proper.problem.weights[proper.edges][proper.edge_of], 1)
     straightness = np.bincount(movers, is_bend[movers] * (1 + is_bend[anchors]), count)
     degrees = np.bincount(movers, weights, count)
     # Of equals the middle one goes first, so that a crowd spreads to both sides.
-    middles = (frame.level_starts[:-1] + frame.level_starts[1:] - 1)[frame.levels] / 2
+    middles = (proper.level_starts[:-1] + proper.level_starts[1:] - 1)[proper.levels] / 2
     turns = np.lexsort(
-        (abs(np.arange(count) - middles), -degrees, -straightness, way * frame.levels)
+        (abs(np.arange(count) - middles), -degrees, -straightness, way * proper.levels)
     )
     superiors = np.arange(count) + np.array([[-1], [1]])
-    superiors[0, superiors[0] < frame.level_starts[frame.levels]] = _NONE
-    superiors[1, superiors[1] >= frame.level_starts[frame.levels + 1]] = _NONE
+    superiors[0, superiors[0] < proper.level_starts[proper.levels]] = _NONE
+    superiors[1, superiors[1] >= proper.level_starts[proper.levels + 1]] = _NONE
     _unlink_in_order(superiors, turns[::-1].copy())
     return _Sweep(turns, starts, anchors[segments], weights[segments], superiors)
 
@@ -92,11 +92,13 @@ def _wish(sweep: _Sweep, xs: Floats, slot: int) -> float:
     return total / weight if weight else float(xs[slot])
 
 
-def _with_tight_walls(frame: Frame, xs: Floats) -> Floats:
+def _with_tight_walls(proper: ProperGraph, xs: Floats) -> Floats:
     """Move the left walls and then the right ones in, as far as they go."""
-    variables, lefts, rights, distances, _ = spacing_of(frame)
+    variables, lefts, rights, distances, _ = spacing_of(proper)
     units = np.rint(xs * RESOLUTION).astype(np.int64)
-    units = -push_forward(np.where(frame.walls > 0, -units.max(), -units), rights, lefts, distances)
-    units = push_forward(np.where(frame.walls < 0, units.min(), units), lefts, rights, distances)
+    units = -push_forward(
+        np.where(proper.walls > 0, -units.max(), -units), rights, lefts, distances
+    )
+    units = push_forward(np.where(proper.walls < 0, units.min(), units), lefts, rights, distances)
     tight: Floats = units[variables] / RESOLUTION
     return tight

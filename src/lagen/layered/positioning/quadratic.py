@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from lagen.arrays import Floats, Ints
+from lagen.algorithms.arrays import Floats, Ints
+from lagen.algorithms.digraph import push_forward
 from lagen.errors import InputError
 from lagen.layered.context import Context
-from lagen.layered.digraph import push_forward
+from lagen.layered.model.proper_graph import ProperGraph
 from lagen.layered.positioning import priority
-from lagen.layered.positioning.frame import Frame
 from lagen.layered.positioning.gansner import auxiliary_graph
 from lagen.layered.positioning.spacing import (
     RESOLUTION,
@@ -37,43 +37,43 @@ class Objective(NamedTuple):
     targets: Floats
 
 
-def assign_x(frame: Frame, context: Context) -> Floats:
+def assign_x(proper: ProperGraph, context: Context) -> Floats:
     """Minimise the squared distances of all bends from their edges' straight lines.
 
     That alone leaves short edges free and the drawing wide, so a weak term pulls neighbours
     together. The option ``width_bound`` is a constraint.
     """
-    spacing = spacing_of(frame)
-    lows, highs = _ranges(frame, spacing, context.options.width_bound)
-    xs = priority.assign_x(frame, context)
+    spacing = spacing_of(proper)
+    lows, highs = _ranges(proper, spacing, context.options.width_bound)
+    xs = priority.assign_x(proper, context)
     if context.options.width_bound is not None:
         xs = np.clip(xs + (context.options.width_bound - xs.min() - xs.max()) / 2, lows, highs)
-    widths = np.diff(frame.level_starts).astype(float)
+    widths = np.diff(proper.level_starts).astype(float)
     is_small = (widths**3).sum() <= _MOST_CUBED_WIDTHS and len(xs) <= _MOST_SLOTS
     steps = int(np.clip(_WORK[context.options.effort] / len(xs), _LEAST_STEPS, _MOST_STEPS))
-    goal, stop = objective(frame, spacing), context.control.stop
+    goal, stop = objective(proper, spacing), context.control.stop
     if is_small:
         xs = _solve(goal, spacing, lows, highs, xs, steps, stop)[spacing.variables]
     else:
-        xs = _descend(goal, frame, spacing.variables, lows, highs, xs, steps, stop)
+        xs = _descend(goal, proper, spacing.variables, lows, highs, xs, steps, stop)
     # Both solvers are inexact. The bounds keep the spacing themselves, so clipping does too.
-    return np.clip(spaced_out(frame, xs), lows, highs)
+    return np.clip(spaced_out(proper, xs), lows, highs)
 
 
-def objective(frame: Frame, spacing: Spacing) -> Objective:
+def objective(proper: ProperGraph, spacing: Spacing) -> Objective:
     """Return a row for each bend, and one for each thing that Gansner's method would shorten."""
-    firsts, ends = frame.starts[frame.edge_of], frame.starts[frame.edge_of + 1]
+    firsts, ends = proper.starts[proper.edge_of], proper.starts[proper.edge_of + 1]
     shares = (np.arange(len(firsts)) + 1 - firsts) / (ends - firsts)
     is_bend = shares < 1
     bends = _rows(
-        len(frame.levels),
-        np.array((frame.lowers, frame.uppers[firsts], frame.lowers[ends - 1]))[:, is_bend],
+        len(proper.levels),
+        np.array((proper.lowers, proper.uppers[firsts], proper.lowers[ends - 1]))[:, is_bend],
         np.array((np.ones(len(shares)), shares - 1, -shares))[:, is_bend],
     )
-    network = auxiliary_graph(frame, spacing)
+    network = auxiliary_graph(proper, spacing)
     tails, heads, lengths, weights = (part[network.weights > 0] for part in network[:4])
     scales = np.sqrt(CLOSENESS * weights / (np.median(weights) if len(weights) else 1))
-    pulls = _rows(len(frame.levels), np.array((heads, tails)), np.array((scales, -scales)))
+    pulls = _rows(len(proper.levels), np.array((heads, tails)), np.array((scales, -scales)))
     targets = np.r_[np.zeros(is_bend.sum()), scales * lengths / RESOLUTION]
     return Objective(sparse.vstack((bends, pulls), format="csr"), targets)
 
@@ -85,12 +85,12 @@ def _rows(width: int, columns: Ints, factors: Floats) -> Any:
     return sparse.csr_matrix((factors.ravel(), places), shape=(count, width))
 
 
-def _ranges(frame: Frame, spacing: Spacing, bound: float | None) -> tuple[Floats, Floats]:
+def _ranges(proper: ProperGraph, spacing: Spacing, bound: float | None) -> tuple[Floats, Floats]:
     """Return each slot's x with all slots pushed against the left border, and the right."""
     variables, lefts, rights, distances, _ = spacing
     if bound is None:
         return np.full(len(variables), -np.inf), np.full(len(variables), np.inf)
-    reaches = np.ceil(frame.extents * RESOLUTION).astype(np.int64)
+    reaches = np.ceil(proper.extents * RESOLUTION).astype(np.int64)
     lows = push_forward(reaches[0], lefts, rights, distances)[variables]
     margins = push_forward(reaches[1], rights, lefts, distances)[variables]
     least = (lows + margins).max() / RESOLUTION
@@ -144,7 +144,7 @@ def _solve(
 
 def _descend(
     goal: Objective,
-    frame: Frame,
+    proper: ProperGraph,
     variables: Ints,
     lows: Floats,
     highs: Floats,
@@ -160,7 +160,7 @@ def _descend(
 
     sizes = abs(goal.rows)
     stiffness = sizes.T @ (sizes @ np.ones(len(xs))) + CLOSENESS
-    packed = np.r_[0, separations(frame).cumsum()]
+    packed = np.r_[0, separations(proper).cumsum()]
     ahead = xs
     for step in range(steps):
         if stop[0]:
@@ -168,7 +168,7 @@ def _descend(
         slope = goal.rows.T @ (goal.rows @ ahead - goal.targets)
         slack = (ahead - slope / stiffness)[variables] - packed
         # Lifting each level above the one before keeps the levels from mixing.
-        lifts = frame.levels * (np.ptp(slack) + 1)
+        lifts = proper.levels * (np.ptp(slack) + 1)
         spaced = isotonic_regression(slack + lifts, weights=stiffness).x - lifts + packed
         xs, before = np.clip(spaced, lows, highs), xs
         ahead = xs + step / (step + 3) * (xs - before)

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lagen.arrays import Floats, Ints
-from lagen.layered.digraph import push_forward
-from lagen.layered.positioning.frame import NODE, Frame
+from lagen.algorithms.arrays import Floats, Ints
+from lagen.algorithms.digraph import push_forward
+from lagen.layered.model.proper_graph import NODE, ProperGraph
 
 #: Positions are whole multiples of a point over this.
 RESOLUTION = 4
@@ -18,7 +18,7 @@ class Spacing(NamedTuple):
     """``x[rights] - x[lefts] >= distances`` over variables, in points times ``RESOLUTION``.
 
     Each slot has its own variable, but all walls on one side of a cluster share one, and so
-    do the slots of a pillar.
+    do the slots of a vertical segment.
     """
 
     variables: Ints
@@ -29,32 +29,32 @@ class Spacing(NamedTuple):
     cluster_count: int
 
 
-def separations(frame: Frame) -> Floats:
+def separations(proper: ProperGraph) -> Floats:
     """Return the least distance from each slot to the next; meaningless at a level's end."""
-    problem = frame.problem
-    margins = np.where(frame.kinds == NODE, problem.node_gap / 2, _EDGE_SHARE * problem.node_gap)
+    problem = proper.problem
+    margins = np.where(proper.kinds == NODE, problem.node_gap / 2, _EDGE_SHARE * problem.node_gap)
     between = margins[:-1] + margins[1:]
     if problem.clusters:
-        between[(frame.walls[:-1] > 0) | (frame.walls[1:] < 0)] = 0
-    if flat := frame.level_edges:
-        ends = frame.node_slots[[problem.sources[flat], problem.targets[flat]]]
+        between[(proper.walls[:-1] > 0) | (proper.walls[1:] < 0)] = 0
+    if flat := proper.level_edges:
+        ends = proper.node_slots[[problem.sources[flat], problem.targets[flat]]]
         between[np.unique(ends.min(axis=0))] += _FLAT_EDGE_LENGTH
-    distances: Floats = frame.extents[1, :-1] + between + frame.extents[0, 1:]
+    distances: Floats = proper.extents[1, :-1] + between + proper.extents[0, 1:]
     return distances
 
 
-def spacing_of(frame: Frame) -> Spacing:
-    variables = np.arange(len(frame.levels))
-    lefts = (frame.levels[:-1] == frame.levels[1:]).nonzero()[0]
-    rights, distances = lefts + 1, separations(frame)[lefts]
-    if frame.columns is not None:
-        variables, lefts, rights = frame.columns, frame.columns[lefts], frame.columns[rights]
-    clusters = frame.problem.clusters
+def spacing_of(proper: ProperGraph) -> Spacing:
+    variables = np.arange(len(proper.levels))
+    lefts = (proper.levels[:-1] == proper.levels[1:]).nonzero()[0]
+    rights, distances = lefts + 1, separations(proper)[lefts]
+    if proper.columns is not None:
+        variables, lefts, rights = proper.columns, proper.columns[lefts], proper.columns[rights]
+    clusters = proper.problem.clusters
     if clusters:
-        walls = frame.walls.nonzero()[0]
+        walls = proper.walls.nonzero()[0]
         shared = np.zeros(2 * len(clusters), np.int64)
-        shared[frame.walls[walls]] = walls
-        variables[walls] = shared[frame.walls[walls]]
+        shared[proper.walls[walls]] = walls
+        variables[walls] = shared[proper.walls[walls]]
         numbers = np.arange(1, len(clusters))
         lefts = np.concatenate((variables[lefts], shared[numbers]))
         rights = np.concatenate((variables[rights], shared[-numbers]))
@@ -63,12 +63,12 @@ def spacing_of(frame: Frame) -> Spacing:
     return Spacing(variables, lefts, rights, whole, len(clusters) - 1 if clusters else 0)
 
 
-def spaced_out(frame: Frame, wished: Floats) -> Floats:
+def spaced_out(proper: ProperGraph, wished: Floats) -> Floats:
     """Return positions near the wished ones that keep every distance, with straight walls.
 
     They are the mean of pushing all conflicts to the right and pushing them to the left.
     """
-    variables, lefts, rights, distances, _ = spacing_of(frame)
+    variables, lefts, rights, distances, _ = spacing_of(proper)
     sharing = np.maximum(np.bincount(variables, minlength=len(wished)), 1)
     means = np.bincount(variables, wished, len(wished)) / sharing
     units = np.rint(means * RESOLUTION).astype(np.int64)

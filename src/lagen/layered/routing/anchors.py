@@ -5,24 +5,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lagen.arrays import Bools, Floats
-from lagen.layered.ports import (
+from lagen.algorithms.arrays import Bools, Floats
+from lagen.layered.model.ports import (
     Attachment,
     attach_between_layers,
     lane_offset,
     needs_lane,
     ported_ends,
 )
-from lagen.layered.positioning.frame import Frame
+from lagen.layered.model.proper_graph import ProperGraph
+from lagen.layered.model.stages import Positioned
 from lagen.layered.routing.outlines import outline_points
-from lagen.layered.stages import Positioned
 
 TOP, BOTTOM = 0, 1
 _TURN = 10.0
 
 
 class Anchors(NamedTuple):
-    """For the frame's edges, indexed ``[end, edge]`` with ``TOP`` or ``BOTTOM`` as the end."""
+    """For edges between layers, indexed ``[end, edge]`` with ``TOP`` or ``BOTTOM`` as the end."""
 
     points: Floats
     is_centre: Bools
@@ -32,18 +32,18 @@ class Anchors(NamedTuple):
     slopes: dict[tuple[int, int], float]
 
 
-def find_anchors(frame: Frame, positioned: Positioned) -> Anchors:
-    problem = frame.problem
-    slots = np.array((frame.uppers[frame.starts[:-1]], frame.lowers[frame.starts[1:] - 1]))
-    points = np.stack((positioned.xs[slots], positioned.ys[frame.levels[slots]]), axis=-1)
+def find_anchors(proper: ProperGraph, positioned: Positioned) -> Anchors:
+    problem = proper.problem
+    slots = np.array((proper.uppers[proper.starts[:-1]], proper.lowers[proper.starts[1:] - 1]))
+    points = np.stack((positioned.xs[slots], positioned.ys[proper.levels[slots]]), axis=-1)
     anchors = Anchors(points, np.ones(slots.shape, np.bool_), {}, {})
     waiting = defaultdict(list)
-    for edge, node, way, port in ported_ends(problem, frame.layers):
-        index, end = int(np.searchsorted(frame.edges, edge)), TOP if way > 0 else BOTTOM
+    for edge, node, way, port in ported_ends(problem, proper.layers):
+        index, end = int(np.searchsorted(proper.edges, edge)), TOP if way > 0 else BOTTOM
         onward = (
-            frame.lowers[frame.starts[index]]
+            proper.lowers[proper.starts[index]]
             if way > 0
-            else frame.uppers[frame.starts[index + 1] - 1]
+            else proper.uppers[proper.starts[index + 1] - 1]
         )
         lean = 1 if positioned.xs[onward] >= positioned.centres[node, 0] else -1
         attachment = attach_between_layers(problem, node, port, way, lean)
@@ -66,10 +66,10 @@ def find_anchors(frame: Frame, positioned: Positioned) -> Anchors:
     return anchors
 
 
-def tips(frame: Frame, anchors: Anchors, towards: Floats) -> Floats:
+def tips(proper: ProperGraph, anchors: Anchors, towards: Floats) -> Floats:
     """Move the anchors at centres out to the outline, each heading for the given point."""
-    problem, layers = frame.problem, frame.layers
-    sources, targets = problem.sources[frame.edges], problem.targets[frame.edges]
+    problem, layers = proper.problem, proper.layers
+    sources, targets = problem.sources[proper.edges], problem.targets[proper.edges]
     uppers = np.where(layers[sources] < layers[targets], sources, targets)
     nodes = np.concatenate((uppers, sources + targets - uppers))
     steps = outline_points(problem, nodes, (towards - anchors.points).reshape(-1, 2))

@@ -4,9 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from lagen.algorithms.arrays import Bools, Floats
 from lagen.appearance.values import flag
-from lagen.arrays import Bools, Floats, node_indices
-from lagen.drawing import Drawing, Paths
+from lagen.drawing import Drawing
+from lagen.model.drawing import Paths
+from lagen.model.indices import node_indices
 
 _HALVINGS = 40
 

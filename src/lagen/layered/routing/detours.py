@@ -4,9 +4,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from lagen.arrays import Floats
-from lagen.layered.ports import Attachment
-from lagen.layered.problem import Problem
+from lagen.algorithms.arrays import Floats
+from lagen.layered.model.ports import Attachment
+from lagen.layered.model.problem import Problem
 
 _MARGIN = 8.0
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from lagen.arrays import Floats, Ints
-from lagen.layered.directions import from_drawing, to_drawing
-from lagen.layered.problem import Problem
+from lagen.algorithms.arrays import Floats, Ints
+from lagen.layered.model.directions import from_drawing, to_drawing
+from lagen.layered.model.problem import Problem
 
 _TINY = 1e-9
 

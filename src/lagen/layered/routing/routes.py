@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lagen.arrays import Floats, Ints
-from lagen.drawing import Paths
-from lagen.layered.digraph import offsets, ranges
-from lagen.layered.positioning.frame import LABEL_GAP, Frame
+from lagen.algorithms.arrays import Floats, Ints
+from lagen.algorithms.digraph import offsets, ranges
+from lagen.layered.model.proper_graph import LABEL_GAP, ProperGraph
+from lagen.layered.model.stages import Positioned
 from lagen.layered.routing.anchors import TOP, Anchors, lane_curve
 from lagen.layered.routing.flat import flat_curves
 from lagen.layered.routing.loops import loop_curve, loop_label_centre
-from lagen.layered.stages import Positioned
+from lagen.model.drawing import Paths
 
 #: How far a flattened curve may stray from the true one.
 TOLERANCE = 0.45
@@ -46,18 +46,18 @@ def flatten(controls: Floats) -> Floats:
 
 
 def _assemble(
-    frame: Frame,
+    proper: ProperGraph,
     anchors: Anchors,
     downward: Paths,
     outline: Callable[[Floats], Floats],
     others: dict[int, Floats],
 ) -> Paths:
-    """Complete the paths of the frame's edges, which run from anchor to anchor and top down.
+    """Complete the paths of the proper graph's edges, which run from anchor to anchor and top down.
 
     ``others`` holds the Bézier curves of loops and flat edges. Like the curves from lanes to their
     ports, they are added in the form that ``outline`` gives them.
     """
-    problem, (points, starts) = frame.problem, downward
+    problem, (points, starts) = proper.problem, downward
     if anchors.lanes:
         places, pieces, added = [], [], np.zeros(len(starts), np.int64)
         for (end, index), port in sorted(anchors.lanes.items(), key=lambda item: item[0][::-1]):
@@ -70,7 +70,9 @@ def _assemble(
             np.insert(points, places, np.concatenate(pieces), axis=0),
             starts + added.cumsum(),
         )
-    upward = frame.layers[problem.sources[frame.edges]] > frame.layers[problem.targets[frame.edges]]
+    upward = (
+        proper.layers[problem.sources[proper.edges]] > proper.layers[problem.targets[proper.edges]]
+    )
     if upward.any():
         counts = np.diff(starts)[upward]
         turning = ranges(starts[:-1][upward], counts)
@@ -78,7 +80,7 @@ def _assemble(
     if not others:
         return Paths(points, starts)
     sizes = np.zeros(len(problem.sources), np.int64)
-    sizes[frame.edges] = np.diff(starts)
+    sizes[proper.edges] = np.diff(starts)
     edges = sorted(others)
     paths = [outline(others[edge]) for edge in edges]
     places_before: Ints = offsets(sizes)[edges]
@@ -87,23 +89,23 @@ def _assemble(
     return Paths(points, offsets(sizes))
 
 
-def other_curves(frame: Frame, positioned: Positioned) -> dict[int, Floats]:
+def other_curves(proper: ProperGraph, positioned: Positioned) -> dict[int, Floats]:
     """Return the Bézier curves of the edges that stay on one layer."""
-    curves = flat_curves(frame, positioned)
-    for loop in frame.loops:
-        curves[loop.edge] = loop_curve(frame.problem, loop, positioned.centres[loop.node])
+    curves = flat_curves(proper, positioned)
+    for loop in proper.loops:
+        curves[loop.edge] = loop_curve(proper.problem, loop, positioned.centres[loop.node])
     return curves
 
 
-def label_centres(frame: Frame, positioned: Positioned, points: Paths) -> dict[int, Floats]:
+def label_centres(proper: ProperGraph, positioned: Positioned, points: Paths) -> dict[int, Floats]:
     """Put each label in the room kept for it, and then up against its edge."""
-    problem, centres = frame.problem, {}
+    problem, centres = proper.problem, {}
     if not problem.measures.edge_labels:
         return {}
-    for edge, slot in frame.label_slots.items():
-        (width, height), level = problem.label_size(edge), frame.levels[slot]
+    for edge, slot in proper.label_slots.items():
+        (width, height), level = problem.label_size(edge), proper.levels[slot]
         x, y = positioned.xs[slot], positioned.ys[level]
-        if frame.extents[:, slot].all():
+        if proper.extents[:, slot].all():
             centres[edge] = np.array((x, y + positioned.half_heights[level] - height / 2))
             continue
         route = points.of(edge)
@@ -112,22 +114,22 @@ def label_centres(frame: Frame, positioned: Positioned, points: Paths) -> dict[i
         side = problem.label_side
         nearest = min(side * x, (side * beside).max())
         centres[edge] = np.array((side * (nearest + LABEL_GAP + width / 2), y))
-    for edge in frame.level_edges:
+    for edge in proper.level_edges:
         if edge in problem.measures.edge_labels:
             width, height = problem.label_size(edge)
-            slot = frame.node_slots[[problem.sources[edge], problem.targets[edge]]].min()
-            left = positioned.xs[slot] + frame.extents[1, slot] - width
-            right = positioned.xs[slot + 1] - frame.extents[0, slot + 1]
-            y = positioned.ys[frame.levels[slot]] - LABEL_GAP - height / 2
+            slot = proper.node_slots[[problem.sources[edge], problem.targets[edge]]].min()
+            left = positioned.xs[slot] + proper.extents[1, slot] - width
+            right = positioned.xs[slot + 1] - proper.extents[0, slot + 1]
+            y = positioned.ys[proper.levels[slot]] - LABEL_GAP - height / 2
             centres[edge] = np.array(((left + right) / 2, y))
-    for loop in frame.loops:
+    for loop in proper.loops:
         if loop.edge in problem.measures.edge_labels:
             centres[loop.edge] = loop_label_centre(problem, loop, positioned.centres[loop.node])
     return centres
 
 
 def finish_routes(
-    frame: Frame,
+    proper: ProperGraph,
     positioned: Positioned,
     anchors: Anchors,
     points: Paths,
@@ -135,11 +137,11 @@ def finish_routes(
     follows_orders: bool = False,
 ) -> Routes:
     """Add lanes, loops, flat edges and labels to the paths of the edges between layers."""
-    others = other_curves(frame, positioned)
-    points = _assemble(frame, anchors, points, flatten, others)
+    others = other_curves(proper, positioned)
+    points = _assemble(proper, anchors, points, flatten, others)
     if curves:
-        curves = _assemble(frame, anchors, curves, np.asarray, others)
-    plain = bool(anchors.is_centre.all()) and len(others) == len(frame.loops)
+        curves = _assemble(proper, anchors, curves, np.asarray, others)
+    plain = bool(anchors.is_centre.all()) and len(others) == len(proper.loops)
     return Routes(
-        points, curves, label_centres(frame, positioned, points), follows_orders and plain
+        points, curves, label_centres(proper, positioned, points), follows_orders and plain
     )

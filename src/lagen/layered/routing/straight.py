@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from lagen.drawing import Paths
 from lagen.layered.context import Context
-from lagen.layered.positioning.frame import Frame
+from lagen.layered.model.proper_graph import ProperGraph
+from lagen.layered.model.stages import Positioned
 from lagen.layered.routing.anchors import find_anchors, tips
 from lagen.layered.routing.routes import Routes, finish_routes
-from lagen.layered.stages import Positioned
+from lagen.model.drawing import Paths
 
 
-def route(frame: Frame, positioned: Positioned, context: Context) -> Routes:
+def route(proper: ProperGraph, positioned: Positioned, context: Context) -> Routes:
     """Join the outlines directly. Long edges may pass through nodes, and parallel ones coincide."""
-    anchors = find_anchors(frame, positioned)
-    ends = tips(frame, anchors, anchors.points[::-1])
-    points = Paths(ends.transpose(1, 0, 2).reshape(-1, 2), 2 * np.arange(len(frame.edges) + 1))
-    return finish_routes(frame, positioned, anchors, points)
+    anchors = find_anchors(proper, positioned)
+    ends = tips(proper, anchors, anchors.points[::-1])
+    points = Paths(ends.transpose(1, 0, 2).reshape(-1, 2), 2 * np.arange(len(proper.edges) + 1))
+    return finish_routes(proper, positioned, anchors, points)

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lagen.arrays import Ints
-from lagen.compiled import inner, kernel
+from lagen.algorithms.arrays import Ints
+from lagen.algorithms.compiled import inner, kernel
 from lagen.planar.left_right.sides import is_planar
 from lagen.planar.left_right.workspace import Workspace, workspace_for
 

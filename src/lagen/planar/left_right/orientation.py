@@ -1,7 +1,7 @@
 """The first search: directs the edges, and sorts those that leave a node from the outside in."""
 
-from lagen.arrays import Ints
-from lagen.compiled import inner
+from lagen.algorithms.arrays import Ints
+from lagen.algorithms.compiled import inner
 from lagen.planar.left_right.workspace import NONE, Records, Workspace
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from lagen.arrays import Ints
-from lagen.compiled import inner, kernel
+from lagen.algorithms.arrays import Ints
+from lagen.algorithms.compiled import inner, kernel
 from lagen.planar.left_right.sides import is_planar
 from lagen.planar.left_right.workspace import NONE, Records, Workspace, workspace_for
 

@@ -7,8 +7,8 @@ must lie on opposite sides.
 
 from typing import TypeAlias
 
-from lagen.arrays import Ints
-from lagen.compiled import inner
+from lagen.algorithms.arrays import Ints
+from lagen.algorithms.compiled import inner
 from lagen.planar.left_right.orientation import orient
 from lagen.planar.left_right.workspace import NONE, Records, Workspace
 

@@ -5,7 +5,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from lagen.arrays import Ints
+from lagen.algorithms.arrays import Ints
 
 Records: TypeAlias = NDArray[np.void]
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lagen.arrays import Floats, Ints
-from lagen.compiled import kernel
-from lagen.layered.simplex import HARD, Network, minimise
+from lagen.algorithms.arrays import Floats, Ints
+from lagen.algorithms.compiled import kernel
+from lagen.algorithms.network_simplex import HARD, Network, minimise
 
 
 class Obstacles(NamedTuple):

@@ -5,19 +5,20 @@ from collections.abc import Callable
 
 import numpy as np
 
+from lagen.algorithms.arrays import Floats, Ints
+from lagen.algorithms.packing import pack
 from lagen.appearance.annotate import annotate
 from lagen.appearance.measure import measure
 from lagen.appearance.measures import Measures
-from lagen.arrays import Floats, Ints
-from lagen.drawing import Box, Drawing, Paths
+from lagen.drawing import Drawing
 from lagen.errors import LagenWarning
-from lagen.graph import Graph
-from lagen.options import Size
-from lagen.packing import pack
+from lagen.model.drawing import Box, Paths
+from lagen.model.graph import Graph
+from lagen.model.options import Size
 from lagen.planar.orthogonal.geometry import NODE_MARGIN, compacted
 from lagen.planar.orthogonal.outlines import reach
+from lagen.planar.orthogonal.representation import Representation, representation
 from lagen.planar.orthogonal.shape import shape_with_fewest_bends
-from lagen.planar.orthogonal.sketch import Sketch, sketch
 from lagen.planar.planarization import Planarization
 
 
@@ -42,15 +43,15 @@ def draw_planarization(
         return annotate(Drawing(graph, np.empty((0, 2)), measures.sizes, Paths.from_lists([])))
     shape = shape_with_fewest_bends(planarization.embedding)
     checkpoint()
-    sketched = sketch(planarization, shape, measures.edge_labels)
-    centres, corners = compacted(sketched, measures, shape.components, checkpoint)
-    _end_on_outlines(corners, sketched, centres, measures)
+    traced = representation(planarization, shape, measures.edge_labels)
+    centres, corners = compacted(traced, measures, shape.components, checkpoint)
+    _end_on_outlines(corners, traced, centres, measures)
 
-    node_count, labelled = len(graph.nodes), sketched.labels[:, 0]
+    node_count, labelled = len(graph.nodes), traced.labels[:, 0]
     label_sizes = [measures.edge_labels[edge] for edge in labelled.tolist()]
     sizes = np.concatenate([measures.sizes, np.reshape(label_sizes, (-1, 2))])
     tails = planarization.tails
-    owners = [np.arange(node_count), tails[labelled], np.repeat(tails, np.diff(sketched.starts))]
+    owners = [np.arange(node_count), tails[labelled], np.repeat(tails, np.diff(traced.starts))]
     points = _packed(
         np.concatenate([centres, corners]),
         np.concatenate([sizes, np.zeros_like(corners)]),
@@ -62,7 +63,7 @@ def draw_planarization(
         graph,
         nodes,
         measures.sizes,
-        Paths(corners, sketched.starts),
+        Paths(corners, traced.starts),
         boxes=tuple(Box("label", edge, *box) for edge, box in boxes),
         known_metrics={"crossings": planarization.crossing_count},
     )
@@ -70,12 +71,12 @@ def draw_planarization(
 
 
 def _end_on_outlines(
-    corners: Floats, sketched: Sketch, centres: Floats, measures: Measures
+    corners: Floats, traced: Representation, centres: Floats, measures: Measures
 ) -> None:
     """Move the first and the last corner of each edge from inside its node to the outline."""
-    firsts, lasts = sketched.starts[:-1], sketched.starts[1:] - 1
+    firsts, lasts = traced.starts[:-1], traced.starts[1:] - 1
     tips, inward = np.concatenate([firsts, lasts]), np.concatenate([firsts + 1, lasts - 1])
-    nodes, steps = sketched.corners[tips], np.sign(corners[inward] - corners[tips])
+    nodes, steps = traced.corners[tips], np.sign(corners[inward] - corners[tips])
     corners[tips] += steps * reach(measures, nodes, corners[tips] - centres[nodes], steps)[:, None]
 
 

@@ -1,16 +1,16 @@
-"""Gives a sketch its true sizes and distances."""
+"""Gives a representation its true sizes and distances."""
 
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
+from lagen.algorithms.arrays import Floats, Ints
 from lagen.appearance.measures import Measures
-from lagen.arrays import Floats, Ints
 from lagen.planar.orthogonal.compaction import Obstacles, compact
 from lagen.planar.orthogonal.outlines import reach
+from lagen.planar.orthogonal.representation import Representation
 from lagen.planar.orthogonal.shape import STEPS
-from lagen.planar.orthogonal.sketch import Sketch
 
 # Two things stay the sum of their margins apart, which leaves room for an arrowhead at a node.
 NODE_MARGIN, EDGE_MARGIN, LABEL_MARGIN = 14.0, 7.0, 4.0
@@ -40,21 +40,31 @@ class Anchors(NamedTuple):
 
 
 def compacted(
-    sketch: Sketch, measures: Measures, components: Ints, checkpoint: Callable[[], None]
+    representation: Representation,
+    measures: Measures,
+    components: Ints,
+    checkpoint: Callable[[], None],
 ) -> tuple[Floats, Floats]:
     """Return the centres of the nodes and then the labels, and the corners of the edges.
 
     The grid is first stretched until the largest box fits in a cell, and then compacted along
     each axis in turn. Each component has a frame of its own.
     """
-    boxes, corners = _boxes(sketch, measures, components), _corners(sketch, measures, components)
+    boxes, corners = (
+        _boxes(representation, measures, components),
+        _corners(representation, measures, components),
+    )
     # A piece of an edge is named by the corner at which it begins.
-    pieces = np.delete(np.arange(len(sketch.corners)), sketch.starts[1:] - 1)
+    pieces = np.delete(np.arange(len(representation.corners)), representation.starts[1:] - 1)
     uprights = [pieces[lines[pieces] == lines[pieces + 1]] for lines in corners.lines.T]
-    spans = [_spans(sketch.ranks, corners.lines[:, axis], uprights[1 - axis]) for axis in (0, 1)]
-    halves = [_as_wide_as_their_nodes(sketch, boxes, corners, uprights[a], a) for a in (0, 1)]
+    spans = [
+        _spans(representation.steps, corners.lines[:, axis], uprights[1 - axis]) for axis in (0, 1)
+    ]
+    halves = [
+        _as_wide_as_their_nodes(representation, boxes, corners, uprights[a], a) for a in (0, 1)
+    ]
 
-    positions, length = sketch.ranks * int(2 * boxes.radius + 1), np.inf
+    positions, length = representation.steps * int(2 * boxes.radius + 1), np.inf
     for _ in range(_MOST_ROUNDS):
         for axis in 0, 1:
             checkpoint()
@@ -67,49 +77,55 @@ def compacted(
     return boxes.at(positions), corners.at(positions)
 
 
-def _spans(ranks: Ints, lines: Ints, pieces: Ints) -> Ints:
+def _spans(steps: Ints, lines: Ints, pieces: Ints) -> Ints:
     """Return the lower and the higher line at the ends of each piece."""
     ends = np.column_stack([lines[pieces], lines[pieces + 1]])
-    return np.take_along_axis(ends, ranks[ends].argsort(axis=1), axis=1)
+    return np.take_along_axis(ends, steps[ends].argsort(axis=1), axis=1)
 
 
-def _boxes(sketch: Sketch, measures: Measures, components: Ints) -> Anchors:
+def _boxes(representation: Representation, measures: Measures, components: Ints) -> Anchors:
     """Anchor the nodes, and each label above or to the right of its edge."""
-    edges, vertices, headings = sketch.labels.T
+    edges, vertices, headings = representation.labels.T
     halves = np.array([measures.edge_labels[edge] for edge in edges.tolist()]).reshape(-1, 2) / 2
     sideways = np.where(headings[:, None] % 2, (1, 0), (0, -1))
     nodes = np.arange(len(measures.sizes))
     return Anchors(
-        sketch.lines[np.concatenate([nodes, vertices])],
+        representation.lines[np.concatenate([nodes, vertices])],
         np.concatenate([np.zeros_like(measures.sizes), sideways * (halves + _LABEL_GAP)]),
         np.concatenate([measures.sizes / 2 + NODE_MARGIN, halves + LABEL_MARGIN]),
-        components[np.concatenate([nodes, sketch.corners[sketch.starts[edges]]])],
+        components[np.concatenate([nodes, representation.corners[representation.starts[edges]]])],
     )
 
 
-def _corners(sketch: Sketch, measures: Measures, components: Ints) -> Anchors:
+def _corners(representation: Representation, measures: Measures, components: Ints) -> Anchors:
     """Anchor the corners of the edges. Lanes get closer when their side is short of room."""
-    at_hub, at_bend, hubs, headings, numbers, lane_counts = sketch.lanes.T
+    at_hub, at_bend, hubs, headings, numbers, lane_counts = representation.lanes.T
     steps = STEPS[headings]
     room = reach(measures, hubs, np.zeros(steps.shape), steps)
     pitches = np.minimum(LANE_PITCH, room / (lane_counts + 0.75))[:, None]
-    offsets = np.zeros((len(sketch.corners), 2))
+    offsets = np.zeros((len(representation.corners), 2))
     offsets[at_hub] = offsets[at_bend] = steps * pitches * numbers[:, None]
     # An edge that turns off its lane keeps no margin behind it, where the other lanes run.
     clearances = np.full_like(offsets, EDGE_MARGIN)
     clearances[at_bend] = pitches / 4
-    sources = np.repeat(sketch.corners[sketch.starts[:-1]], np.diff(sketch.starts))
-    return Anchors(sketch.lines[sketch.corners], offsets, clearances, components[sources])
+    sources = np.repeat(
+        representation.corners[representation.starts[:-1]], np.diff(representation.starts)
+    )
+    return Anchors(
+        representation.lines[representation.corners], offsets, clearances, components[sources]
+    )
 
 
 def _as_wide_as_their_nodes(
-    sketch: Sketch, boxes: Anchors, corners: Anchors, upright: Ints, axis: int
+    representation: Representation, boxes: Anchors, corners: Anchors, upright: Ints, axis: int
 ) -> Floats:
     """Return half widths for pieces of edges that let their nodes slide along them later."""
-    room = np.full(len(sketch.lines), EDGE_MARGIN)
-    node_count = len(boxes.lines) - len(sketch.labels)
+    room = np.full(len(representation.lines), EDGE_MARGIN)
+    node_count = len(boxes.lines) - len(representation.labels)
     room[:node_count] = boxes.clearances[:node_count, axis]
-    widest = np.maximum(room[sketch.corners[upright]], room[sketch.corners[upright + 1]])
+    widest = np.maximum(
+        room[representation.corners[upright]], room[representation.corners[upright + 1]]
+    )
     return np.where(corners.offsets[upright, axis] == 0, widest, EDGE_MARGIN)
 
 

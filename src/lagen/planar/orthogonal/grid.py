@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lagen.arrays import Ints
+from lagen.algorithms.arrays import Ints
 from lagen.planar.orthogonal.shape import EAST, SOUTH, WEST
 
 _LEFT, _RIGHT = -1, 1
@@ -30,9 +30,9 @@ class Grid:
         return added
 
     def place(self) -> tuple[Ints, Ints]:
-        """Return each vertex's vertical and horizontal line, and each line's rank on its axis.
+        """Return each vertex's vertical and horizontal line, and each line's step on its axis.
 
-        Vertices that links force onto one coordinate form a line. With the ranks as coordinates
+        Vertices that links force onto one coordinate form a line. With the steps as coordinates
         the drawing is planar. Linear time.
         """
         neighbours = self._neighbours
@@ -101,7 +101,7 @@ def _rectangle_cuts(face: list[tuple[int, int, int]]) -> Iterator[tuple[int, int
 
 
 def _longest_paths(later: list[list[int]]) -> Ints:
-    waiting, ranks = [0] * len(later), [0] * len(later)
+    waiting, steps = [0] * len(later), [0] * len(later)
     for successors in later:
         for line in successors:
             waiting[line] += 1
@@ -110,7 +110,7 @@ def _longest_paths(later: list[list[int]]) -> Ints:
         for successor in later[line]:
             waiting[successor] -= 1
             if not waiting[successor]:
-                # The queue is in order of rank, so the last predecessor is the highest.
-                ranks[successor] = ranks[line] + 1
+                # The queue is in order of step, so the last predecessor is the highest.
+                steps[successor] = steps[line] + 1
                 ready.append(successor)
-    return np.array(ranks, np.int64)
+    return np.array(steps, np.int64)

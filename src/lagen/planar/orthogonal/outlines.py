@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from lagen.algorithms.arrays import Floats, Ints
 from lagen.appearance.measures import Measures
-from lagen.arrays import Floats, Ints
 
 
 def reach(measures: Measures, nodes: Ints, offsets: Floats, steps: Floats | Ints) -> Floats:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
-from lagen.arrays import Ints
+from lagen.algorithms.arrays import Ints
 from lagen.planar.embedding import Embedding
 
 # Headings count quarter turns clockwise, so that adding one turns right.

@@ -7,8 +7,8 @@ Ilsen and Wiedera, "Star-struck by fixed embeddings" (2021).
 import math
 from typing import NamedTuple
 
-from lagen.arrays import Bools, Int32s, Ints
-from lagen.compiled import inner, kernel
+from lagen.algorithms.arrays import Bools, Int32s, Ints
+from lagen.algorithms.compiled import inner, kernel
 from lagen.planar.search.plane import COST, NONE, WORK, ZERO, Plane, random_below, remove_edge
 from lagen.planar.search.routes import Frontier, draw_fan, explore
 

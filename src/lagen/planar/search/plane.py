@@ -6,8 +6,8 @@ as the edge does. A crossing is just a ring of four darts, and faces are not sto
 
 from typing import NamedTuple
 
-from lagen.arrays import Int32s, Ints
-from lagen.compiled import inner
+from lagen.algorithms.arrays import Int32s, Ints
+from lagen.algorithms.compiled import inner
 
 NONE = -1
 # The entries of Plane.counters.

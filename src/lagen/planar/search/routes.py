@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from lagen.arrays import Int32s, Ints
-from lagen.compiled import inner
+from lagen.algorithms.arrays import Int32s, Ints
+from lagen.algorithms.compiled import inner
 from lagen.planar.search.plane import (
     COST,
     FREE,

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from lagen.arrays import Ints
-from lagen.compiled import kernel
+from lagen.algorithms.arrays import Ints
+from lagen.algorithms.compiled import kernel
 
 _MOST_STEPS = 400
 

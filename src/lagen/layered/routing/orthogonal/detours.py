@@ -4,13 +4,13 @@ from typing import TypeAlias
 
 import numpy as np
 
-from lagen.arrays import Floats, Ints
-from lagen.layered.directions import from_drawing
-from lagen.layered.ports import Attachment, attach, port_at
-from lagen.layered.positioning.frame import Frame
-from lagen.layered.problem import Problem
-from lagen.layered.routing.loops import Loop
-from lagen.layered.routing.orthogonal.wires import CLEARANCE
+from lagen.algorithms.arrays import Floats, Ints
+from lagen.layered.model.directions import from_drawing
+from lagen.layered.model.loops import Loop
+from lagen.layered.model.ports import Attachment, attach, port_at
+from lagen.layered.model.problem import Problem
+from lagen.layered.model.proper_graph import ProperGraph
+from lagen.layered.routing.orthogonal.nets import CLEARANCE
 
 Points: TypeAlias = list[tuple[float, float]]
 ALONG, ACROSS = 0, 1
@@ -73,9 +73,9 @@ def loop_points(problem: Problem, loop: Loop) -> Floats:
     return np.concatenate((out, back))
 
 
-def level_points(frame: Frame, centres: Floats, edge: int) -> Floats | None:
+def level_points(proper: ProperGraph, centres: Floats, edge: int) -> Floats | None:
     """Return the route between two neighbours, unless a port faces away from the other node."""
-    problem = frame.problem
+    problem = proper.problem
     nodes = np.array((problem.sources[edge], problem.targets[edge]))
     inward = np.array((1, -1)) * (1 if centres[nodes[1], 0] > centres[nodes[0], 0] else -1)
     tips = np.column_stack((depths(problem, nodes, np.zeros(2), inward, ALONG), np.zeros(2)))

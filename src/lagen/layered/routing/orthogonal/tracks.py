@@ -1,14 +1,14 @@
-"""The heights at which wires cross their gaps, and gaps tall enough for them."""
+"""The heights at which nets cross their gaps, and gaps tall enough for them."""
 
 import numpy as np
 
-from lagen.arrays import Floats, Ints
-from lagen.compiled import inner, kernel
-from lagen.layered.positioning.frame import Frame
-from lagen.layered.routing.orthogonal.wires import Wires
-from lagen.layered.stages import Positioned
+from lagen.algorithms.arrays import Floats, Ints
+from lagen.algorithms.compiled import inner, kernel
+from lagen.layered.model.proper_graph import ProperGraph
+from lagen.layered.model.stages import Positioned
+from lagen.layered.routing.orthogonal.nets import Nets
 
-# Two wires share a track only if this much lies between them.
+# Two nets share a track only if this much lies between them.
 _APART = 6.0
 # Next to nodes there must be room for an arrowhead.
 _NODE_MARGIN, _MARGIN = 14.0, 5.0
@@ -16,26 +16,26 @@ _NODE_MARGIN, _MARGIN = 14.0, 5.0
 _PITCH, _LEAST_PITCH, _CROWDED = 8.0, 3.0, 160.0
 
 
-def assign_tracks(wires: Wires) -> Ints:
-    """Number each wire's track from 1 at the top of its gap; a vertical wire has 0.
+def assign_tracks(nets: Nets) -> Ints:
+    """Number each net's track from 1 at the top of its gap; a vertical net has 0.
 
-    Of two wires that go the same way, the one ahead lies higher, so they cross only if one is
-    within the other. Wires that go opposite ways cross once in any case. Arches lie lowest, the
-    narrow under the wide. Takes O(W log W) for W wires.
+    Of two nets that go the same way, the one ahead lies higher, so they cross only if one is
+    within the other. Nets that go opposite ways cross once in any case. Arches lie lowest, the
+    narrow under the wide. Takes O(W log W) for W nets.
     """
-    starts, ends = wires.xs[::2], wires.xs[1::2]
+    starts, ends = nets.xs[::2], nets.xs[1::2]
     bent = (starts != ends).nonzero()[0]
-    starts, ends, gaps = starts[bent], ends[bent], wires.gaps[::2][bent]
-    is_arch, goes_left = wires.ways[::2][bent] < 0, ends < starts
+    starts, ends, gaps = starts[bent], ends[bent], nets.gaps[::2][bent]
+    is_arch, goes_left = nets.ways[::2][bent] < 0, ends < starts
     keys = np.where(is_arch, -abs(ends - starts), np.where(goes_left, starts, -starts))
     order = np.lexsort((keys, np.where(is_arch, 2, goes_left)))
-    # The gaps are set end to end along one line, whose cells are the wires' left ends.
-    stride = np.ptp(wires.xs) + 2 * _APART if len(bent) else 0.0
+    # The gaps are set end to end along one line, whose cells are the nets' left ends.
+    stride = np.ptp(nets.xs) + 2 * _APART if len(bent) else 0.0
     lefts = np.minimum(starts, ends) + gaps * stride
     cells = np.sort(lefts)
     firsts = np.searchsorted(cells, lefts)
     lasts = np.searchsorted(cells, lefts + abs(ends - starts) + _APART)
-    tracks = np.zeros(len(wires.xs) // 2, np.int64)
+    tracks = np.zeros(len(nets.xs) // 2, np.int64)
     tracks[bent[order]] = _stack(firsts[order], lasts[order])
     return tracks
 
@@ -49,15 +49,15 @@ def _stack(firsts: Ints, ends: Ints) -> Ints:
     count = len(firsts)
     covering, touching = np.zeros(2 * count, np.int64), np.zeros(2 * count, np.int64)
     tracks, nodes = np.zeros(count, np.int64), np.zeros(128, np.int64)
-    for wire in range(count):
-        pieces = nodes[: _split(firsts[wire] + count, ends[wire] + count, nodes)]
+    for net in range(count):
+        pieces = nodes[: _split(firsts[net] + count, ends[net] + count, nodes)]
         track = 0
         for node in pieces:
             track = max(track, touching[node])
-        for leaf in (firsts[wire] + count, ends[wire] - 1 + count):
+        for leaf in (firsts[net] + count, ends[net] - 1 + count):
             while leaf:
                 track, leaf = max(track, covering[leaf]), leaf >> 1
-        tracks[wire] = track = track + 1
+        tracks[net] = track = track + 1
         for node in pieces:
             covering[node] = track
             while node and touching[node] < track:
@@ -79,16 +79,16 @@ def _split(low: int, high: int, nodes: Ints) -> int:
 
 
 def make_room(
-    frame: Frame, positioned: Positioned, rows: Ints, gaps: Ints, tracks: Ints
+    proper: ProperGraph, positioned: Positioned, rows: Ints, gaps: Ints, tracks: Ints
 ) -> tuple[Positioned, Floats]:
-    """Push the rows apart as far as the tracks need. Return also each wire's y.
+    """Push the rows apart as far as the tracks need. Return also each net's y.
 
     Tracks keep clear of the rims that clusters have above and below their rows.
     """
     count = rows.max() + 1
     ys, halves, margins = np.zeros(count), np.zeros(count), np.full(count, _MARGIN)
     ys[rows], halves[rows] = positioned.ys, positioned.half_heights
-    node_rows = rows[frame.levels[frame.node_slots]]
+    node_rows = rows[proper.levels[proper.node_slots]]
     margins[node_rows] = _NODE_MARGIN
     uppers, lowers = ys - halves - margins, ys + halves + margins
     tops, bottoms = positioned.cluster_ys.T

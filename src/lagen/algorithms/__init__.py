@@ -1,0 +1,1 @@
+"""Algorithms and data structures on arrays, which know nothing of drawings."""

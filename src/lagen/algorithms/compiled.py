@@ -1,0 +1,89 @@
+"""Numba decorators for hot loops. With ``NUMBA_DISABLE_JIT=1`` they change nothing."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from importlib import import_module
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+from lagen.algorithms.kernel_cache import KernelCache
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+_COMMON = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile a function that Python calls, and cache it on disk."""
+    if numba.config.DISABLE_JIT:
+        return function
+    dispatcher = numba.njit(**_COMMON)(function)
+    dispatcher._cache = KernelCache(dispatcher)
+    return cast(_Function, dispatcher)
+
+
+def inner(function: _Function) -> _Function:
+    """Compile a function that only compiled code calls, and that creates and returns no array.
+
+    Without a Python wrapper and reference counts it compiles and runs faster.
+    Calling it from Python crashes the interpreter.
+    """
+    return _compile_inner(function, forceinline=False)
+
+
+def fused(function: _Function) -> _Function:
+    """Like ``inner``, but merged into each caller: for hot functions that take many arrays."""
+    return _compile_inner(function, forceinline=True)
+
+
+def _compile_inner(function: _Function, forceinline: bool) -> _Function:
+    if numba.config.DISABLE_JIT:
+        return function
+    dispatcher = numba.njit(
+        no_cpython_wrapper=True, _nrt=False, forceinline=forceinline, **_COMMON
+    )(function)
+    # Numba would otherwise compile the function again for every constant that it is called with.
+    resolve = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda args, kws: resolve(
+        tuple(map(numba.types.unliteral, args)), kws
+    )
+    return cast(_Function, dispatcher)
+
+
+def inlined(function: _Function) -> _Function:
+    """Paste a one-line function into its compiled callers. It may return a view of an array."""
+    return cast(_Function, numba.njit(inline="always")(function))
+
+
+@contextmanager
+def announcing_compilation(announce: Callable[[], None]) -> Iterator[None]:
+    """Call ``announce`` once, when the first kernel that is not cached starts to compile."""
+    pending = [announce]
+
+    class Listener(event.Listener):  # type: ignore[misc]
+        def on_start(self, _: object) -> None:
+            if pending:
+                pending.pop()()
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        yield
+
+
+def load_numba_without_blas() -> None:
+    """Keep Numba from importing scipy.linalg, which would be a fifth of a short run.
+
+    It does so only to choose how to compile np.correlate, so leave users' own processes alone.
+    """
+    blas = "scipy.linalg.cython_blas"
+    if blas not in sys.modules:
+        sys.modules[blas] = cast(Any, None)
+        try:
+            with suppress(ImportError):
+                import_module("numba.np.arraymath")
+        finally:
+            del sys.modules[blas]

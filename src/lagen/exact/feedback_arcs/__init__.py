@@ -1,1 +1,0 @@
-"""The lightest set of arcs whose reversal leaves no cycle."""

@@ -1,0 +1,1 @@
+"""Node-link JSON, and Lagen's own JSON for graphs and layouts."""

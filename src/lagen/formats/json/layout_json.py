@@ -1,0 +1,127 @@
+"""The layout JSON: a drawing with its graph, which also reads as a node-link file."""
+
+import json
+from collections.abc import Mapping
+from typing import Any, TypeVar
+
+import numpy as np
+
+from lagen.formats.common.label_text import box_text, edge_text, node_text
+from lagen.formats.json.graph_json import attrs_to_json, subgraph_to_json
+from lagen.model.drawing import Box, DrawingData, Paths
+from lagen.model.graph import Graph
+
+_Drawing = TypeVar("_Drawing", bound=DrawingData)
+
+_FIELDS = (
+    "nodes",
+    "edges",
+    "boxes",
+    "directed",
+    "direction",
+    "width",
+    "height",
+    "graph",
+    "metrics",
+)
+
+
+def to_layout_json(drawing: DrawingData) -> dict[str, Any]:
+    """Return the drawing as JSON values, with its coordinates exactly as they are."""
+    graph = drawing.graph
+    _, _, right, bottom = drawing.extent
+    return {
+        "nodes": _nodes(drawing),
+        "edges": _edges(drawing),
+        "boxes": [_box(graph, box) for box in drawing.boxes],
+        "directed": graph.directed,
+        "direction": drawing.direction,
+        "width": right,
+        "height": bottom,
+        "graph": {
+            "name": graph.name,
+            "strict": graph.strict,
+            "attrs": attrs_to_json(graph.attrs),
+            "subgraphs": [subgraph_to_json(subgraph) for subgraph in graph.subgraphs],
+        },
+        "metrics": drawing.metrics,
+        **drawing.extras,
+    }
+
+
+def to_json(drawing: DrawingData) -> str:
+    """Return the layout JSON as text."""
+    return json.dumps(to_layout_json(drawing), ensure_ascii=False, separators=(",", ":")) + "\n"
+
+
+def from_layout_json(data: Mapping[str, Any], graph: Graph, kind: type[_Drawing]) -> _Drawing:
+    """Return the drawing of this graph that ``to_layout_json`` gave."""
+    nodes, edges = data["nodes"], data["edges"]
+    is_curved = any("curve" in edge for edge in edges)
+    # With no edges to tell, a layered drawing still has its (empty) array of reversals.
+    is_layered = bool(nodes) and "layer" in nodes[0]
+    has_reversals = "reversed" in edges[0] if edges else is_layered
+    return kind(
+        graph,
+        centres=np.array([(node["x"], node["y"]) for node in nodes], float).reshape(-1, 2),
+        sizes=np.array([(node["width"], node["height"]) for node in nodes], float).reshape(-1, 2),
+        routes=Paths.from_lists(edge["points"] for edge in edges),
+        curves=Paths.from_lists(edge.get("curve", ()) for edge in edges) if is_curved else None,
+        boxes=tuple(Box(*(box[name] for name in Box._fields)) for box in data.get("boxes", ())),
+        direction=data.get("direction", "TB"),
+        layers=np.array([node["layer"] for node in nodes], np.int64) if is_layered else None,
+        orders=np.array([node["order"] for node in nodes], np.int64)
+        if nodes and "order" in nodes[0]
+        else None,
+        reversed=np.array([edge["reversed"] for edge in edges], bool) if has_reversals else None,
+        known_metrics=data.get("metrics", {}),
+        extras={name: value for name, value in data.items() if name not in _FIELDS},
+    )
+
+
+def _nodes(drawing: DrawingData) -> list[dict[str, Any]]:
+    graph = drawing.graph
+    boxes = np.hstack([drawing.centres, drawing.sizes]).tolist()
+    items: list[dict[str, Any]] = [
+        {"id": node.id, "x": x, "y": y, "width": width, "height": height}
+        for node, (x, y, width, height) in zip(graph.nodes, boxes, strict=True)
+    ]
+    _add_field(items, "layer", drawing.layers)
+    _add_field(items, "order", drawing.orders)
+    for item, node in zip(items, graph.nodes, strict=True):
+        if "label" in node.attrs:
+            item["label"] = node_text(graph, node)
+        if node.attrs:
+            item["attrs"] = attrs_to_json(node.attrs)
+    return items
+
+
+def _edges(drawing: DrawingData) -> list[dict[str, Any]]:
+    graph = drawing.graph
+    items: list[dict[str, Any]] = [
+        {"source": edge.source, "target": edge.target, "points": points}
+        for edge, points in zip(graph.edges, drawing.routes.to_lists(), strict=True)
+    ]
+    _add_field(items, "reversed", drawing.reversed)
+    if drawing.curves is not None:
+        for item, curve in zip(items, drawing.curves.to_lists(), strict=True):
+            if curve:
+                item["curve"] = curve
+    for item, edge in zip(items, graph.edges, strict=True):
+        if "label" in edge.attrs:
+            item["label"] = edge_text(graph, edge)
+        if edge.attrs:
+            item["attrs"] = attrs_to_json(edge.attrs)
+    return items
+
+
+def _add_field(items: list[dict[str, Any]], name: str, values: np.ndarray | None) -> None:
+    if values is not None:
+        for item, value in zip(items, values.tolist(), strict=True):
+            item[name] = value
+
+
+def _box(graph: Graph, box: Box) -> dict[str, Any]:
+    place = {name: float(getattr(box, name)) for name in ("x", "y", "width", "height")}
+    item = {"role": box.role, "owner": int(box.owner), **place, "label": box_text(graph, box)}
+    return item | {"name": graph.subgraphs[box.owner].name} if box.role == "cluster" else item

@@ -1,0 +1,26 @@
+"""Graphs that a program hands over as Python objects."""
+
+from dataclasses import replace
+from typing import Any
+
+from lagen.formats.networkx_graph import from_networkx
+from lagen.model.checks import check_graph
+from lagen.model.graph import Edge, Graph, Node
+
+
+def as_graph(graph: Any) -> Graph:
+    """Check and copy a Lagen graph, or convert a networkx graph.
+
+    A drawing keeps its graph, so it must not change when the caller goes on editing.
+    """
+    return _copy(check_graph(graph)) if isinstance(graph, Graph) else from_networkx(graph)
+
+
+def _copy(graph: Graph) -> Graph:
+    return replace(
+        graph,
+        nodes=[Node(n.id, n.attrs.copy(), n.size, n.key) for n in graph.nodes],
+        edges=[Edge(e.source, e.target, e.attrs.copy()) for e in graph.edges],
+        attrs=graph.attrs.copy(),
+        subgraphs=[replace(s, nodes=list(s.nodes), attrs=s.attrs.copy()) for s in graph.subgraphs],
+    )

@@ -1,0 +1,1 @@
+"""Edge lists in text files and workbooks."""

@@ -1,0 +1,188 @@
+"""Reads edge lists separated by commas, semicolons, tabs, bars or spaces.
+
+The csv module will not do: it cannot tell a comment from a quoted name, takes no padding around
+quotes unless it also takes an unclosed one, and has one field limit for the whole process.
+"""
+
+import re
+import sys
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+
+from lagen.errors import InputError, quoted
+from lagen.formats.common.headcount import Sign, refuse_excess
+from lagen.formats.common.source import Source
+from lagen.formats.table.columns import HEADER_WITHIN, SAMPLE_ROWS, Row, names_ends
+from lagen.formats.table.rows import read_table
+from lagen.model.graph import Graph
+from lagen.model.limits import enforce
+
+# Where several fit, the one that is least likely to occur inside a name wins.
+_DELIMITERS = "\t;|, "
+_NAMED_DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+_EXCEL_HINT = re.compile(r'(?i)"?sep=(.)"?[,;\t]*$', re.MULTILINE)
+_COMMENT_MARKS = ("#", "%", "//")
+_QUOTED = re.compile(r'"((?:[^"]+|"")*+)"')
+_SPACED_WITH_DECIMAL_COMMA = re.compile(r"[^\s,]+ +[^\s,]+ +-?\d+,\d+")
+_SAMPLE_LENGTH = 2**18
+
+
+def read(source: Source) -> list[Graph]:
+    """Return the graph of an edge list."""
+    text, options = source.text, source.options
+    start, line = 0, 1
+    while line <= options.skip_rows and start < len(text):
+        start, line = _line_end(text, start) + 1, line + 1
+    delimiter = _given_delimiter(options.delimiter)
+    if hint := _EXCEL_HINT.match(text, start):
+        delimiter, start, line = delimiter or hint[1], hint.end() + 1, line + 1
+    sample = text[start : start + _SAMPLE_LENGTH]
+    delimiter = delimiter or _detect_delimiter(sample)
+    enforce("values", text.count("\n") + (0 if delimiter == " " else text.count(delimiter)))
+    header = _header(_sample_rows(sample, delimiter))
+    header_line = sample.split("\n", header.line)[header.line - 1] if header else ""
+    refuse_excess(source, _full_row(delimiter, header_line), start, spare=SAMPLE_ROWS)
+    splitter = _Splitter(text, delimiter, options.comments, line + (header.line if header else 0))
+    return [read_table(splitter.rows(start, line), source, delimiter)]
+
+
+def _full_row(delimiter: str, header_line: str) -> Sign:
+    """Below the first rows, one without an empty cell is an edge, a comment or the header again."""
+    separator = re.escape(delimiter)
+    cell = rf'(?:"[^"\s][^"]*+"|[^"\s{separator}][^"\n{separator}]*+)'
+    row = rf"(?![#%/]|{re.escape(header_line)}\n){cell}(?:{separator} *+{cell})++\n"
+    return Sign("edges", row, r'(?:[^"\n]++|"[^"]*+")*+\n')
+
+
+def _given_delimiter(option: str | None) -> str | None:
+    if option is None:
+        return None
+    delimiter = _NAMED_DELIMITERS.get(option.lower(), option)
+    if len(delimiter) != 1 or delimiter in '"\r\n':
+        raise InputError(f"--delimiter takes one character, tab or space, not {quoted(option)}")
+    return delimiter
+
+
+def _detect_delimiter(sample: str) -> str:
+    """Take the delimiter that reveals a header, or else the one that splits the most rows."""
+    tables = {delimiter: _sample_rows(sample, delimiter) for delimiter in _DELIMITERS}
+    for delimiter, rows in tables.items():
+        header = _header(rows)
+        if header and (delimiter != " " or _usual_width(rows) == len(header.cells)):
+            return delimiter
+    split = {key: sum(len(row.cells) > 1 for row in rows) for key, rows in tables.items()}
+    lines = max(map(len, tables.values()))
+    best = max(_DELIMITERS[:-1], key=split.__getitem__)
+    if not lines:  # Every row could be a comment, and reading them will say so.
+        return next((delimiter for delimiter in _DELIMITERS if delimiter in sample), " ")
+    if split[best] == 0 or (split[" "] > split[best] and split[best] < lines / 2):
+        return " "
+    with_commas = [",".join(row.cells) for row in tables[best] if len(row.cells) > 1]
+    if best == "," and all(map(_SPACED_WITH_DECIMAL_COMMA.fullmatch, with_commas)):
+        raise InputError("both spaces and commas could separate the cells; --delimiter says which")
+    return best
+
+
+def _header(rows: list[Row]) -> Row | None:
+    return next((row for row in rows[:HEADER_WITHIN] if names_ends(row.cells)), None)
+
+
+def _usual_width(rows: list[Row]) -> int:
+    return Counter(len(row.cells) for row in rows).most_common(1)[0][0]
+
+
+def _sample_rows(sample: str, delimiter: str) -> list[Row]:
+    """Return the first rows that are no comments, as far as this delimiter can split them."""
+    rows: list[Row] = []
+    with suppress(InputError):
+        found = _Splitter(sample, delimiter, None, sys.maxsize).rows(0, 1)
+        for row in islice(filter(lambda row: not row.is_comment, found), SAMPLE_ROWS):
+            rows.append(row)
+    return rows
+
+
+def _line_end(text: str, start: int) -> int:
+    end = text.find("\n", start)
+    return len(text) if end < 0 else end
+
+
+class _Splitter:
+    """Splits as RFC 4180 says, but allows padding. A space as delimiter means any run of blanks."""
+
+    def __init__(self, text: str, delimiter: str, comments: bool | None, first_edge: int) -> None:
+        #: Above this line, what may be a comment is one.
+        self._first_edge = first_edge
+        self._text, self._delimiter, self._comments = text, delimiter, comments
+        separator = " \t" if delimiter == " " else re.escape(delimiter)
+        self._bare = re.compile(f"[^{separator}\n]*")
+        self._padding = re.compile("[ \xa0]*" if delimiter == "\t" else "[ \t\xa0]*")
+
+    def rows(self, start: int, line: int) -> Iterator[Row]:
+        """Yield the rows that are not blank."""
+        text = self._text
+        while start < len(text):
+            end = _line_end(text, start)
+            content = text[start:end]
+            if self._is_comment(content.lstrip(), line):
+                yield Row(line, self._split(content.lstrip("#%/ ")), is_comment=True)
+            else:
+                cells, end = self._cells(content, start, line)
+                if any(cells):
+                    yield Row(line, cells)
+            line += text.count("\n", start, end + 1)
+            start = end + 1
+
+    def _is_comment(self, content: str, line: int) -> bool:
+        if not content.startswith(_COMMENT_MARKS) or self._comments is False:
+            return False
+        if self._comments or not content.lstrip("#%/")[:1].strip():
+            return True
+        cells = self._split(content.lstrip("#%/"))
+        if sum(map(bool, cells)) < 2 or names_ends(cells):
+            return True
+        if cells[1].startswith(content[0]):  # Both ends are names like #12 or //lib:core.
+            return False
+        if line < self._first_edge or (self._delimiter == " " and len(cells) > 3):
+            return True
+        cause = f"{quoted(content)} could be a comment or an edge; give --comments or --no-comments"
+        raise InputError(cause, line=line)
+
+    def _split(self, content: str) -> list[str]:
+        if self._delimiter != " ":
+            return [cell.strip() for cell in content.split(self._delimiter)]
+        if len(content) > _SAMPLE_LENGTH:
+            enforce("values", len(content) // 2)
+        return content.split()
+
+    def _cells(self, content: str, start: int, line: int) -> tuple[list[str], int]:
+        """Return a row's cells, and where it ends: quotes can take it beyond its first line."""
+        end = start + len(content)
+        if self._delimiter == " " and content.rstrip().endswith("}") and " {" in content:
+            ends, _, data = content.partition(" {")  # networkx writes edge data as a dictionary.
+            return [*self._split(ends), "{" + data.rstrip()], end
+        if '"' not in content:
+            return self._split(content), end
+        cells, text, position = [], self._text, start
+        while True:
+            cell, position = self._cell(self._skip_padding(position), line)
+            cells.append(cell)
+            after = self._skip_padding(position)
+            if after >= len(text) or text[after] == "\n":
+                return cells, after
+            if text[after] != self._delimiter and (self._delimiter != " " or after == position):
+                cause = 'text follows a closing quote; a quote inside quotes is written ""'
+                raise InputError(cause, line=line)
+            position = after + (self._delimiter != " ")
+
+    def _cell(self, position: int, line: int) -> tuple[str, int]:
+        is_quoted = self._text.startswith('"', position)
+        match = (_QUOTED if is_quoted else self._bare).match(self._text, position)
+        if match is None:
+            raise InputError("a quote is opened and never closed", line=line)
+        return (match[1].replace('""', '"') if is_quoted else match[0]).strip(), match.end()
+
+    def _skip_padding(self, position: int) -> int:
+        padding = self._padding.match(self._text, position)
+        return padding.end() if padding else position

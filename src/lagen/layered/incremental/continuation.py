@@ -1,0 +1,55 @@
+"""Choosing the phases for a layout that stays close to an earlier one, or improves on it."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any, NamedTuple
+
+from lagen.drawing import Drawing
+from lagen.layered.incremental import coordinates, layers, orders
+from lagen.layered.incremental.memory import Memory, recall
+from lagen.layered.model.problem import Problem
+from lagen.layered.options import LayeredOptions
+from lagen.layered.phases import Phases
+
+
+class Continuation(NamedTuple):
+    problem: Problem
+    phases: Phases
+    #: Whether the coordinates are the earlier drawing's, so that its origin must stay.
+    in_place: bool = False
+    #: The earlier drawing, if it shows this very graph.
+    unchanged: Drawing | None = None
+    memory: Memory | None = None
+    improves: bool = False
+
+    def choose(self, drawing: Drawing) -> Drawing:
+        """Keep the drawing of an unchanged graph, unless the new one is meant to improve on it.
+
+        The search counts cluster borders and flat edges in its own way, so its best may be worse.
+        """
+        earlier = self.unchanged
+        if earlier is None or (
+            self.improves and drawing.metrics["crossings"] <= earlier.metrics["crossings"]
+        ):
+            return drawing
+        return earlier
+
+
+def continue_from(
+    previous: Mapping[str, Any], problem: Problem, options: LayeredOptions
+) -> Continuation:
+    """A phase whose method is named runs that method, whatever the earlier drawing."""
+    memory = recall(problem, previous)
+    if memory is None:
+        return Continuation(problem, Phases())
+    phases = Phases(partial(layers.remove_cycles, memory), partial(layers.assign_layers, memory))
+    unchanged = memory.unchanged_drawing(problem, options)
+    if options.improve:
+        phases = phases._replace(order_layers=partial(orders.search_on, memory))
+        return Continuation(problem, phases, False, unchanged, memory, improves=True)
+    phases = phases._replace(order_layers=partial(orders.order_layers, memory))
+    is_turned = previous.get("direction", "TB") != problem.direction
+    if is_turned or options.positioning or options.width_bound:
+        return Continuation(problem.in_one_piece(), phases, False, unchanged, memory)
+    phases = phases._replace(assign_coordinates=partial(coordinates.assign_coordinates, memory))
+    return Continuation(problem.in_one_piece(), phases, True, unchanged, memory)

@@ -1,0 +1,143 @@
+"""Ordering that starts from the earlier positions."""
+
+import numpy as np
+
+from lagen.algorithms.arrays import Bools, Floats, Ints
+from lagen.algorithms.random import generator
+from lagen.layered import phases
+from lagen.layered.context import Context
+from lagen.layered.incremental.memory import Memory
+from lagen.layered.model.dummies import Arrangement, dummies_of
+from lagen.layered.model.problem import Problem
+from lagen.layered.model.stages import Layered, Ordered
+from lagen.layered.ordering.model.accumulator import count_inversions, crossings_by_level
+from lagen.layered.ordering.model.encoding import Encoding, encode
+from lagen.layered.ordering.model.hierarchy import Hierarchy, arrangement_of, make_hierarchy
+from lagen.layered.ordering.model.ordering_graph import FREE, PINNED, REROUTED, SIDEWAYS
+from lagen.layered.ordering.reinsertion.annealing import Schedule, anneal
+from lagen.layered.ordering.reinsertion.method import RECIPES, improve
+from lagen.layered.ordering.reinsertion.search import round_work
+from lagen.layered.ordering.sweep import Plan, sweep_hierarchy
+
+_SPREADING_ROUNDS = 50
+_TOLERATED_GROWTH, _TOLERATED_EXTRA, _LEAST_ORDER_KEPT = 1.03, 1, 0.96
+# What a node must save to move, step by step, in crossings of an average edge.
+_INERTIAS = (4.0, 2.0, 1.0, 0.5, 0.25)
+
+
+def order_layers(memory: Memory, problem: Problem, layered: Layered, context: Context) -> Ordered:
+    """Keep the known nodes in order, and search for places for those that the change touches."""
+    if context.options.ordering:
+        return phases.order_layers(problem, layered, context)
+    encoding = encode(problem, layered.layers, context.options.layers_are_free)
+    hierarchy = _as_remembered(memory, encoding, layered.layers, context)
+    freedom = np.minimum(
+        encoding.ordering_graph.freedom, _freedom(memory, encoding, layered.layers)
+    )
+    arrangement = improve(encoding.ordering_graph._replace(freedom=freedom), hierarchy, context)
+    arrangement = _win_back_crossings(memory, encoding, arrangement, context)
+    return encoding._replace(layers_are_free=False).decode(arrangement)
+
+
+def search_on(memory: Memory, problem: Problem, layered: Layered, context: Context) -> Ordered:
+    """Search freely from the earlier drawing."""
+    if context.options.ordering not in (None, "reinsertion"):
+        return phases.order_layers(problem, layered, context)
+    encoding = encode(problem, layered.layers, context.options.layers_are_free)
+    hierarchy = _as_remembered(memory, encoding, layered.layers, context)
+    return encoding.decode(improve(encoding.ordering_graph, hierarchy, context))
+
+
+def _win_back_crossings(
+    memory: Memory, encoding: Encoding, arrangement: Arrangement, context: Context
+) -> Arrangement:
+    """While the change has added many crossings, let the nodes move that save the most."""
+    graph, recipe = encoding.ordering_graph, RECIPES[context.options.effort]
+    tolerated = _TOLERATED_EXTRA + _TOLERATED_GROWTH * memory.previous.get("metrics", {}).get(
+        "crossings", np.inf
+    )
+    if len(graph.cluster_parents) > 1:
+        return arrangement
+    hierarchy = make_hierarchy(graph, arrangement)
+    crossings = int(crossings_by_level(hierarchy).sum())
+    work = recipe.work_for(round_work(graph, hierarchy.widths)) // 2
+    random, meter = generator(context.options.seed), np.zeros(1, np.int64)
+    for inertia in _INERTIAS:
+        if crossings <= tolerated or context.control.stop[0]:
+            break
+        least_gain = max(inertia * crossings / len(graph.weights), 0.5)
+        schedule = Schedule(3, work, 0.0, recipe.length_price, least_gain)
+        hierarchy, crossings = anneal(
+            graph, arrangement, schedule, random, context.control.stop, meter
+        )
+        moved = arrangement_of(hierarchy, graph)
+        if _order_kept(memory, moved) < _LEAST_ORDER_KEPT:
+            break
+        arrangement = moved
+    return arrangement
+
+
+def _order_kept(memory: Memory, arrangement: Arrangement) -> float:
+    """Return the share of the pairs on one layer, then and now, that are still in order."""
+    known = memory.is_known.nonzero()[0]
+    levels = arrangement.levels[known]
+    groups = np.unique(memory.layers[known] * (levels.max() + 1) + levels, return_inverse=True)[1]
+    places_then = np.lexsort((memory.xs[known], groups)).argsort()
+    sequence = places_then[np.lexsort((arrangement.keys[known], groups))]
+    sizes = np.bincount(groups)
+    return 1 - count_inversions(sequence, np.ones_like(sequence)) / max(
+        int(sizes @ (sizes - 1)) / 2, 1
+    )
+
+
+def spread_xs(xs: Floats, is_known: Bools, ends: Ints) -> Floats:
+    """Put each unknown node at the mean of its nearest placed neighbours, or right of all."""
+    xs, placed = np.where(is_known, xs, 0.0), is_known.copy()
+    ones, others = ends.ravel(), ends[::-1].ravel()
+    for _ in range(_SPREADING_ROUNDS):
+        reaching = placed[ones] & ~placed[others]
+        if not reaching.any():
+            break
+        counts = np.bincount(others[reaching], minlength=len(xs))
+        xs += np.bincount(others[reaching], xs[ones[reaching]], len(xs)) / np.maximum(counts, 1)
+        placed |= counts > 0
+    return np.where(placed, xs, xs[placed].max() + 1)
+
+
+def _as_remembered(memory: Memory, encoding: Encoding, layers: Ints, context: Context) -> Hierarchy:
+    problem, graph, levels = encoding.problem, encoding.ordering_graph, encoding.levels
+    count = problem.node_count
+    xs, is_known = np.zeros(len(levels)), np.zeros(len(levels), np.bool_)
+    xs[:count], is_known[:count] = memory.xs, memory.is_known
+    xs[:count] = spread_xs(
+        xs[:count], memory.is_known, np.array((problem.sources, problem.targets))
+    )
+    is_known[:count] = True
+    if problem.clusters:
+        walls = graph.walls.nonzero()[0]
+        lefts, rights = problem.clusters.spans(xs[:count])
+        xs[walls] = np.where(graph.walls > 0, lefts[graph.homes], rights[graph.homes])[walls]
+        is_known[walls] = True
+    xs = spread_xs(xs, is_known, graph.ends)
+    keys = np.concatenate((xs, np.zeros(int((graph.spans(levels) - 1).sum()))))
+    bends = memory.bend_xs(problem, layers, xs, encoding.edges)
+    keys[dummies_of(encoding.link_of, len(levels), graph.spans(levels))] = bends
+    hierarchy = make_hierarchy(graph, Arrangement(levels, keys))
+    sweep_hierarchy(hierarchy, graph, Plan(), context)
+    return hierarchy
+
+
+def _freedom(memory: Memory, encoding: Encoding, layers: Ints) -> Ints:
+    """Free what the change touches: new nodes, pushed nodes, and one end of each new edge."""
+    problem, ends = encoding.problem, encoding.ordering_graph.ends
+    moves = layers - memory.layers
+    is_free = ~memory.is_known | (moves != int(np.median(moves[memory.is_known])))
+    is_new = np.array([route is None for route in memory.routes], np.bool_)
+    uppers, lowers = ends[:, encoding.link_of[is_new[encoding.edges]]]
+    degrees, between_known = np.bincount(ends.ravel()), ~(is_free[uppers] | is_free[lowers])
+    is_free[np.where(degrees[uppers] < degrees[lowers], uppers, lowers)[between_known]] = True
+    freedom = np.full(len(encoding.levels), SIDEWAYS)
+    freedom[: problem.node_count] = np.where(
+        is_free, FREE, REROUTED if problem.clusters else PINNED
+    )
+    return freedom

@@ -1,0 +1,1 @@
+"""The representations that a layered layout passes through."""

@@ -1,0 +1,85 @@
+"""Long edges as chains of dummy nodes.
+
+A *slot* is a place on a level: first the nodes, then each edge's dummies from top to bottom. A
+*segment* joins two slots on adjacent levels; segments too are listed edge by edge.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lagen.algorithms.arrays import Floats, Ints
+from lagen.algorithms.digraph import offsets, ranges
+
+
+class Arrangement(NamedTuple):
+    """Each node's level, and for each slot a key that sorts its level from left to right."""
+
+    levels: Ints
+    keys: Floats
+
+
+class Chains(NamedTuple):
+    """The proper layered graph of a layering."""
+
+    levels: Ints
+    uppers: Ints
+    lowers: Ints
+    #: Edge e owns the segments from ``starts[e]`` up to ``starts[e + 1]``.
+    starts: Ints
+    edge_of: Ints
+
+
+def make_chains(levels: Ints, uppers: Ints, lowers: Ints) -> Chains:
+    """Subdivide the edges, which must all point to a later level."""
+    tops = levels[uppers]
+    spans = levels[lowers] - tops
+    return chain_up(levels, ranges(tops + 1, spans - 1), uppers, lowers, spans)
+
+
+def chain_up(levels: Ints, dummy_levels: Ints, uppers: Ints, lowers: Ints, counts: Ints) -> Chains:
+    """Join nodes and dummies into edges that have these numbers of segments."""
+    starts = offsets(counts)
+    segment_count = int(starts[-1])
+    edge_of = np.arange(len(counts)).repeat(counts)
+    below = np.arange(len(levels), len(levels) + segment_count) - edge_of
+    above = below - 1
+    above[starts[:-1]] = uppers
+    below[starts[1:] - 1] = lowers
+    return Chains(np.concatenate((levels, dummy_levels)), above, below, starts, edge_of)
+
+
+def label_levels(tops: Ints, bottoms: Ints) -> Ints:
+    """Return the level for labels in the middle of each edge, where every other level is one."""
+    levels: Ints = tops + 1 + (bottoms - tops - 2) // 4 * 2
+    return levels
+
+
+def dummies_of(edges: Ints, node_count: int, spans: Ints) -> Ints:
+    """Return the slots of the dummies of some of the edges that have these spans."""
+    counts = spans - 1
+    return ranges(node_count + offsets(counts)[edges], counts[edges])
+
+
+def sort_slots(levels: Ints, keys: Floats) -> tuple[Ints, Ints, Ints]:
+    """Return the slots in reading order, each slot's position in its level, and the widths."""
+    rows = np.lexsort((keys, levels))
+    widths = np.bincount(levels)
+    positions = np.empty(len(rows), np.int64)
+    positions[rows] = np.arange(len(rows)) - (widths.cumsum() - widths).repeat(widths)
+    return rows, positions, widths
+
+
+def stretch(arrangement: Arrangement, uppers: Ints, lowers: Ints) -> Arrangement:
+    """Put a level of dummies between every two levels, keeping the crossings."""
+    chains = make_chains(arrangement.levels, uppers, lowers)
+    _, positions, widths = sort_slots(chains.levels, arrangement.keys)
+    shares = (positions + 0.5) / widths[chains.levels]
+    # Each segment adds its midpoint and, unless it ends its chain, its lower end.
+    keys = np.empty((len(chains.uppers), 2))
+    keys[:, 1] = shares[chains.lowers]
+    keys[:, 0] = (shares[chains.uppers] + keys[:, 1]) / 2
+    is_dummy = np.ones(keys.size, np.bool_)
+    is_dummy[2 * chains.starts[1:] - 1] = False
+    node_keys = shares[: len(arrangement.levels)]
+    return Arrangement(2 * arrangement.levels, np.concatenate((node_keys, keys.ravel()[is_dummy])))

@@ -1,0 +1,124 @@
+"""A graph with its sizes and constraints, as the phases of a layered layout see it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lagen.algorithms.arrays import Bools, Floats, Ints
+from lagen.algorithms.digraph import connected_components, offsets
+from lagen.appearance.measure import measure
+from lagen.appearance.measures import Measures
+from lagen.layered.model import attributes
+from lagen.layered.model.clusters import Clusters, find_clusters
+from lagen.layered.model.directions import turned
+from lagen.layered.model.rank_sets import RankSets, find_rank_sets
+from lagen.layered.options import LayeredOptions
+from lagen.model.graph import Graph
+from lagen.model.indices import edge_ends
+from lagen.model.options import Direction
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Sizes and gaps are in the top-to-bottom frame; ``measures`` is in the drawing's."""
+
+    graph: Graph
+    direction: Direction
+    measures: Measures
+    sizes: Floats
+    node_gap: float
+    layer_gap: float
+    sources: Ints
+    targets: Ints
+    weights: Ints
+    lengths: Ints
+    constraining: Bools
+    clusters: Clusters | None
+    rank_sets: RankSets | None
+    #: Parts that no edge, cluster, rank or width bound ties together are laid out apart.
+    components: Ints
+
+    @property
+    def node_count(self) -> int:
+        return len(self.components)
+
+    @property
+    def label_side(self) -> int:
+        """The side, 1 or -1, that labels and loops go to: the drawing's right, or its top."""
+        return 1 if self.direction in ("TB", "BT") else -1
+
+    def label_size(self, edge: int) -> Floats:
+        return turned(np.array(self.measures.edge_labels.get(edge, (0.0, 0.0))), self.direction)
+
+    def downward(self, layers: Ints) -> tuple[Ints, Ints, Ints]:
+        """Return the edges between different layers, with their upper and their lower nodes."""
+        edges = (layers[self.sources] != layers[self.targets]).nonzero()[0]
+        sources, targets = self.sources[edges], self.targets[edges]
+        uppers = np.where(layers[sources] < layers[targets], sources, targets)
+        return edges, uppers, sources + targets - uppers
+
+    def dummy_count(self, layers: Ints) -> int:
+        """Return how many dummies a layering makes. Edge labels double the levels."""
+        spans = abs(layers[self.sources] - layers[self.targets])
+        step = 2 if self.measures.edge_labels else 1
+        return step * int(spans.sum()) - int(np.count_nonzero(spans))
+
+    def in_one_piece(self) -> "Problem":
+        """Return the problem with all components on common layers."""
+        return replace(self, components=np.zeros_like(self.components))
+
+    def flat_edges(self, layers: Ints) -> Ints:
+        """Return the edges between two nodes of one layer."""
+        level = layers[self.sources] == layers[self.targets]
+        edges: Ints = (level & (self.sources != self.targets)).nonzero()[0]
+        return edges
+
+    def stack(self, layers: Ints, spare: int = 0) -> Ints:
+        """Return each component's first *level*, and the end of the last.
+
+        Stacking the components keeps them apart while they share arrays and kernel calls. Each
+        gets ``spare`` empty levels before and after it.
+        """
+        heights = np.zeros(self.components.max() + 1, np.int64)
+        np.maximum.at(heights, self.components, layers)
+        bases: Ints = offsets(heights + (1 + 2 * spare)) + spare
+        return bases
+
+
+def make_problem(graph: Graph, options: LayeredOptions) -> Problem:
+    """Measure a graph and read its attributes."""
+    direction = options.direction or attributes.direction(graph)
+    sources, targets = edge_ends(graph)
+    measures = measure(graph, options.node_size, direction)
+    clusters, rank_sets = find_clusters(graph, measures, direction), find_rank_sets(graph)
+    components = np.zeros(len(graph.nodes), np.int64)
+    if not options.bounds_width and (rank_sets is None or rank_sets.first == rank_sets.last):
+        components = _components(len(components), sources, targets, clusters, rank_sets)
+    return Problem(
+        graph,
+        direction,
+        measures,
+        turned(measures.sizes, direction),
+        attributes.gap(graph, "nodesep", 0.25),
+        attributes.gap(graph, "ranksep", 0.5),
+        sources,
+        targets,
+        *attributes.edge_demands(graph),
+        clusters,
+        rank_sets,
+        components,
+    )
+
+
+def _components(
+    count: int, ones: Ints, others: Ints, clusters: Clusters | None, rank_sets: RankSets | None
+) -> Ints:
+    groupings = [rank_sets.sets] if rank_sets else []
+    if clusters:
+        outermost = clusters.outermost()[clusters.homes]
+        groupings.append(np.where(outermost > 0, -outermost, np.arange(count)))
+    for groups in groupings:
+        _, firsts, group_of = np.unique(groups, return_index=True, return_inverse=True)
+        ones = np.concatenate((ones, np.arange(count)))
+        others = np.concatenate((others, firsts[group_of]))
+    return connected_components(count, ones, others)

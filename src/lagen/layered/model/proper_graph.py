@@ -1,0 +1,85 @@
+"""Everything that takes room on a level, in reading order: the input of positioning and routing."""
+
+import zlib
+from dataclasses import dataclass
+
+import numpy as np
+
+from lagen.algorithms.arrays import Bools, Floats, Ints
+from lagen.layered.model.loops import Loop
+from lagen.layered.model.problem import Problem
+
+NODE, DUMMY, LABEL, WALL = range(4)
+#: The space between an edge and its label.
+LABEL_GAP = 3.0
+
+
+@dataclass(frozen=True)
+class ProperGraph:
+    """Slots are numbered level by level from left to right, with the components stacked.
+
+    If edges have labels, a level for labels lies above each layer, and ``step`` is 2.
+    """
+
+    problem: Problem
+    #: Each node's layer within its component, and each component's first level over ``step``.
+    layers: Ints
+    bases: Ints
+    step: int
+
+    levels: Ints
+    level_starts: Ints
+    kinds: Ints
+    #: How far each slot reaches to the left (row 0) and to the right (row 1) of its x.
+    extents: Floats
+    half_heights: Floats
+    #: For walls, c on the left of cluster c and -c on its right; otherwise 0.
+    walls: Ints
+    node_slots: Ints
+
+    #: The edges between layers. The i-th owns segments ``starts[i]`` up to ``starts[i + 1]``.
+    edges: Ints
+    starts: Ints
+    uppers: Ints
+    lowers: Ints
+    #: Each segment's index into ``edges``.
+    edge_of: Ints
+
+    #: Flat edges that run straight along their layer, and those that arch over it.
+    level_edges: list[int]
+    arched_edges: list[int]
+    loops: list[Loop]
+    label_slots: dict[int, int]
+
+    #: With vertical segments, which span many levels: for each slot the one whose x it shares,
+    #: and the crossings, which the slots alone do not tell.
+    columns: Ints | None = None
+    crossings: int | None = None
+
+    @property
+    def is_solid(self) -> Bools:
+        """Which slots other edges must keep clear of."""
+        solid: Bools = self.kinds != DUMMY
+        return solid
+
+    def pinned_slots(self) -> Bools:
+        """Mark the slots that share their x with others of a vertical segment."""
+        if self.columns is None:
+            return np.zeros(len(self.levels), np.bool_)
+        is_pinned: Bools = np.bincount(self.columns)[self.columns] > 1
+        return is_pinned
+
+    def room(self) -> int:
+        """Return a checksum of all that decides which coordinates fit."""
+        problem = self.problem
+        checksum = zlib.crc32(
+            f"{problem.direction} {problem.node_gap} {problem.layer_gap}".encode()
+        )
+        for array in (self.levels, self.extents, self.half_heights):
+            checksum = zlib.crc32(array.data, checksum)
+        return checksum
+
+    def level_components(self) -> Ints:
+        """Return the component that each level belongs to."""
+        levels = np.arange(len(self.level_starts) - 1) + (self.step - 1)
+        return np.searchsorted(self.step * self.bases[1:], levels, side="right")

@@ -1,0 +1,1 @@
+"""What all ordering methods work on."""

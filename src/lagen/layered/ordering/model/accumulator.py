@@ -1,0 +1,82 @@
+"""Counting crossings with the accumulator tree of Barth, Jünger and Mutzel (2002)."""
+
+import numpy as np
+
+from lagen.algorithms.arrays import Ints
+from lagen.algorithms.compiled import inner, kernel
+from lagen.layered.ordering.model.hierarchy import Hierarchy
+from lagen.layered.ordering.model.ordering_graph import DOWN
+
+
+def accumulator_for(width: int) -> Ints:
+    """Return an array that can hold the tree for a level of this width."""
+    return np.zeros(4 * width + 2, np.int64)
+
+
+@inner
+def _clear(tree: Ints, width: int) -> int:
+    """Empty a tree with at least ``width`` leaves, and return the index of the first."""
+    leaves = 1
+    while leaves < width:
+        leaves *= 2
+    for index in range(2 * leaves):
+        tree[index] = 0
+    return leaves
+
+
+@inner
+def _add(tree: Ints, leaf: int, weight: int) -> int:
+    """Add weight to a leaf, and return the weight that the leaves to its right hold."""
+    beyond = 0
+    while leaf > 1:
+        beyond += tree[leaf | 1] * (1 - (leaf & 1))
+        tree[leaf] += weight
+        leaf >>= 1
+    return beyond
+
+
+@inner
+def crossings_below(hierarchy: Hierarchy, level: int, tree: Ints) -> int:
+    """Count the weighted crossings between a level and the next in O(E log V)."""
+    first, weights = hierarchy.first[DOWN], hierarchy.weights[DOWN]
+    neighbours, positions = hierarchy.neighbours[DOWN], hierarchy.positions
+    leaves = _clear(tree, hierarchy.widths[level + 1])
+    start = hierarchy.row_starts[level]
+    crossings = 0
+    for slot in hierarchy.rows[start : start + hierarchy.widths[level]]:
+        # Segments of one slot do not cross: all are looked up before any is added.
+        last = first[slot + 1] - 1
+        for entry in range(first[slot], last + 1):
+            added = weights[entry] * (entry == last)
+            crossings += weights[entry] * _add(tree, leaves + positions[neighbours[entry]], added)
+        for entry in range(first[slot], last):
+            _add(tree, leaves + positions[neighbours[entry]], weights[entry])
+    return crossings
+
+
+def crossings_by_level(hierarchy: Hierarchy) -> Ints:
+    """Return the weighted crossings below each level."""
+    crossings = np.zeros(len(hierarchy.widths), np.int64)
+    _count_levels(hierarchy, accumulator_for(hierarchy.widths.max(initial=0)), crossings)
+    return crossings
+
+
+@kernel
+def _count_levels(hierarchy: Hierarchy, tree: Ints, crossings: Ints) -> None:
+    for level in range(len(crossings) - 1):
+        crossings[level] = crossings_below(hierarchy, level, tree)
+
+
+def count_inversions(sequence: Ints, weights: Ints) -> int:
+    """Count the crossings of segments sorted by upper, then lower end, from their lower ends."""
+    width = int(sequence.max(initial=0)) + 1
+    return _count_inversions(sequence, weights, width, accumulator_for(width))
+
+
+@kernel
+def _count_inversions(sequence: Ints, weights: Ints, width: int, tree: Ints) -> int:
+    leaves = _clear(tree, width)
+    inversions = 0
+    for index in range(len(sequence)):
+        inversions += weights[index] * _add(tree, leaves + sequence[index], weights[index])
+    return inversions

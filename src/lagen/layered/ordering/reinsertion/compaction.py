@@ -1,0 +1,190 @@
+"""The shortest layering that keeps a drawing's embedding, and so adds no crossing.
+
+Nodes and crossings are *events*, and they cut the links into *pieces*. A sweep from the top gives
+every piece a column of its own, and ties each source to the top of the face that it hangs in and
+each sink to that face's bottom. Any layering that respects the pieces and the ties can be drawn
+in those columns, so network simplex is free to choose the shortest.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lagen.algorithms.arrays import Floats, Ints
+from lagen.algorithms.compiled import inner, kernel
+from lagen.algorithms.digraph import Digraph, push_forward
+from lagen.algorithms.sorting import sort_by
+from lagen.layered.context import Context
+from lagen.layered.layering.network_simplex import shortest_layers
+from lagen.layered.model.dummies import Arrangement
+from lagen.layered.ordering.model.hierarchy import Hierarchy
+from lagen.layered.ordering.model.ordering_graph import DOWN, UP, OrderingGraph
+
+# Rows of the table of pieces. Piece 0 stands for the left margin. The face to the right of a piece
+# has a top event, and a list of the sinks that wait for its bottom.
+_LINK, _BEGIN, _END, _COLUMN, _RIGHT, _TARGET, _FACE_TOP, _FIRST_SINK, _LAST_SINK = range(9)
+# Rows of the table of nodes.
+_ABOVE, _BELOW, _NEXT_SINK, _PIECE = range(4)
+_NONE = -1
+
+
+class _Sweep(NamedTuple):
+    pieces: Ints
+    nodes: Ints
+    #: The pieces that the sweep line cuts, from left to right: before and after a level.
+    cut: Ints
+    keys: Floats
+    #: How many pieces and events there are so far.
+    counts: Ints
+
+
+def compact(
+    hierarchy: Hierarchy, graph: OrderingGraph, crossings: int, context: Context
+) -> Arrangement:
+    """Lay a connected hierarchy with at most this many crossings out on fewer levels."""
+    node_count = len(graph.freedom)
+    room = len(graph.weights) + 2 * crossings + 1
+    sweep = _Sweep(
+        np.full((9, room), _NONE),
+        np.full((4, node_count), _NONE),
+        np.zeros((4, len(graph.weights) + 1), np.int64),
+        np.zeros(len(graph.weights)),
+        np.array((1, node_count)),
+    )
+    _cut_into_pieces(hierarchy, sweep)
+    pieces = sweep.pieces[:, 1 : sweep.counts[0]]
+    pieces = pieces[:_RIGHT, np.argsort(pieces[_LINK], kind="stable")]
+    begins, ends = pieces[_BEGIN], pieces[_END]
+    levels = _event_levels(graph, sweep, begins, ends, context)
+    # A crossing lies just below its level, so the piece above it has a dummy on that level.
+    dummies = pieces[_COLUMN].repeat(levels[ends] - levels[begins] - (ends < node_count))
+    keys = np.concatenate((sweep.pieces[_COLUMN, sweep.nodes[_PIECE]], dummies))
+    return Arrangement(levels[:node_count], keys.astype(np.float64))
+
+
+def _event_levels(
+    graph: OrderingGraph, sweep: _Sweep, begins: Ints, ends: Ints, context: Context
+) -> Ints:
+    node_count, event_count = len(graph.freedom), int(sweep.counts[1])
+    above, below = sweep.nodes[_ABOVE], sweep.nodes[_BELOW]
+    sources, sinks = (above >= 0).nonzero()[0], (below >= 0).nonzero()[0]
+    at_crossing = np.maximum(begins, ends) >= node_count
+    tails = np.concatenate((graph.ends[UP], begins[at_crossing], above[sources], sinks))
+    heads = np.concatenate((graph.ends[DOWN], ends[at_crossing], sources, below[sinks]))
+    weights, lengths = np.zeros(len(heads), np.int64), (heads < node_count).astype(np.int64)
+    weights[: len(graph.pulls)] = 4 * graph.pulls + 1
+    lengths[: len(graph.pulls)] = graph.lengths
+    zeros = np.zeros(event_count, np.int64)
+    longest = push_forward(zeros, tails, heads, lengths)
+    levels = shortest_layers(Digraph(zeros, tails, heads, weights, lengths), longest, context)
+    levels -= levels.min()
+    return levels
+
+
+@kernel
+def _cut_into_pieces(h: Hierarchy, sweep: _Sweep) -> None:
+    pieces = sweep.pieces
+    for level in range(len(h.widths)):
+        before, after = sweep.cut[level % 2], sweep.cut[1 - level % 2]
+        taken, given = 1, 1
+        for slot in h.rows[h.row_starts[level] : h.row_starts[level] + h.widths[level]]:
+            arriving = before[taken : taken + h.first[UP, slot + 1] - h.first[UP, slot]]
+            taken += len(arriving)
+            if slot < sweep.nodes.shape[1]:
+                given = _pass_node(h, sweep, slot, arriving, after, given)
+            else:
+                pieces[_TARGET, arriving[0]] = h.neighbours[DOWN, h.first[DOWN, slot]]
+                after[given] = arriving[0]
+                given += 1
+        for index in range(2, given):
+            position = h.positions[pieces[_TARGET, after[index]]]
+            while index > 1 and h.positions[pieces[_TARGET, after[index - 1]]] > position:
+                after[index - 1], after[index] = _cross(sweep, after[index - 1], after[index])
+                index -= 1
+    piece = 0
+    for column in range(sweep.counts[0]):
+        pieces[_COLUMN, piece] = column
+        piece = pieces[_RIGHT, piece]
+
+
+@inner
+def _pass_node(
+    h: Hierarchy, sweep: _Sweep, node: int, arriving: Ints, cut: Ints, count: int
+) -> int:
+    """End the arriving pieces, add the leaving ones to the cut, and return its new length."""
+    pieces, nodes = sweep.pieces, sweep.nodes
+    left = anchor = cut[count - 1]
+    for index in range(len(arriving)):
+        anchor = arriving[index]
+        pieces[_END, anchor] = node
+        if index + 1 < len(arriving):
+            _close_face(sweep, anchor, node)
+    if len(arriving) == 0:
+        nodes[_ABOVE, node] = pieces[_FACE_TOP, left]
+    entries = sweep.cut[2, : h.first[DOWN, node + 1] - h.first[DOWN, node]]
+    for index in range(len(entries)):
+        entries[index] = entry = h.first[DOWN, node] + index
+        sweep.keys[entry] = h.positions[h.neighbours[DOWN, entry]]
+    sort_by(entries, sweep.keys, sweep.cut[3])
+    piece = anchor
+    for entry in entries:
+        piece = _begin(sweep, node, piece, h.links[DOWN, entry], h.neighbours[DOWN, entry])
+        cut[count] = piece
+        count += 1
+    nodes[_PIECE, node] = piece
+    if len(entries):
+        pieces[_FACE_TOP, piece] = pieces[_FACE_TOP, anchor]
+    else:
+        piece = left
+        _add_sinks(sweep, piece, node, node)
+    _hand_over(sweep, anchor, piece)
+    return count
+
+
+@inner
+def _cross(sweep: _Sweep, left: int, right: int) -> tuple[int, int]:
+    pieces, event = sweep.pieces, sweep.counts[1]
+    sweep.counts[1] += 1
+    pieces[_END, left] = pieces[_END, right] = event
+    _close_face(sweep, left, event)
+    new_left = _begin(sweep, event, right, pieces[_LINK, right], pieces[_TARGET, right])
+    new_right = _begin(sweep, event, new_left, pieces[_LINK, left], pieces[_TARGET, left])
+    pieces[_FACE_TOP, new_right] = pieces[_FACE_TOP, right]
+    _hand_over(sweep, right, new_right)
+    return new_left, new_right
+
+
+@inner
+def _begin(sweep: _Sweep, event: int, left: int, link: int, target: int) -> int:
+    """Make a piece in a new column just right of another's."""
+    pieces, piece = sweep.pieces, int(sweep.counts[0])
+    sweep.counts[0] += 1
+    pieces[_LINK, piece], pieces[_TARGET, piece] = link, target
+    pieces[_BEGIN, piece] = pieces[_FACE_TOP, piece] = event
+    pieces[_RIGHT, piece], pieces[_RIGHT, left] = pieces[_RIGHT, left], piece
+    return piece
+
+
+@inner
+def _close_face(sweep: _Sweep, piece: int, event: int) -> None:
+    sink = sweep.pieces[_FIRST_SINK, piece]
+    while sink != _NONE:
+        sweep.nodes[_BELOW, sink] = event
+        sink = sweep.nodes[_NEXT_SINK, sink]
+
+
+@inner
+def _add_sinks(sweep: _Sweep, piece: int, first: int, last: int) -> None:
+    pieces = sweep.pieces
+    if pieces[_FIRST_SINK, piece] == _NONE:
+        pieces[_LAST_SINK, piece] = last
+    sweep.nodes[_NEXT_SINK, last] = pieces[_FIRST_SINK, piece]
+    pieces[_FIRST_SINK, piece] = first
+
+
+@inner
+def _hand_over(sweep: _Sweep, old: int, new: int) -> None:
+    pieces = sweep.pieces
+    if pieces[_FIRST_SINK, old] != _NONE:
+        _add_sinks(sweep, new, pieces[_FIRST_SINK, old], pieces[_LAST_SINK, old])
+        pieces[_FIRST_SINK, old] = _NONE

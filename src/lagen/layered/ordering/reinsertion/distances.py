@@ -1,0 +1,107 @@
+"""How many crossings a new link needs to reach each gap of a level.
+
+Gap g of a level lies just left of position g. Costs are kept where the rows are: that of gap g on
+level l is ``costs[row_starts[l] + g]``. Each function takes time linear in one level's segments.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lagen.algorithms.arrays import Ints
+from lagen.algorithms.compiled import fused
+from lagen.algorithms.union_find import find_root
+from lagen.layered.ordering.model.hierarchy import Hierarchy, room_for
+
+#: The cost of one crossing, which leaves room below it for breaking ties.
+CROSSING = 1024
+UNREACHABLE = 2**58
+
+
+class Distances(NamedTuple):
+    costs: Ints
+    #: The gap on the level before that the cheapest route to a gap comes from.
+    origins: Ints
+    #: The weight of each slot's segments on either side.
+    loads: Ints
+    candidates: Ints
+
+
+def make_distances(hierarchy: Hierarchy) -> Distances:
+    sums = np.zeros((2, hierarchy.weights.shape[1] + 1), np.int64)
+    np.add.accumulate(hierarchy.weights, axis=1, out=sums[:, 1:])
+    loads = np.empty((2, len(hierarchy.levels)), np.int64)
+    for side in range(2):
+        before = sums[side][hierarchy.first[side]]
+        loads[side] = before[1:] - before[:-1]
+    tables = np.zeros((2, len(hierarchy.rows)), np.int64)
+    room = room_for(int(hierarchy.widths.max(initial=0)))
+    return Distances(tables[0], tables[1], loads, np.zeros((3, room), np.int64))
+
+
+@fused
+def leave(h: Hierarchy, loads: Ints, node: int, side: int, costs: Ints) -> None:
+    """Write the cost of one segment from a node to each gap of the next level on a side."""
+    level, origin = h.levels[node], h.positions[node]
+    cost = 0
+    for slot in h.rows[h.row_starts[level] : h.row_starts[level] + origin]:
+        cost += loads[side, slot]
+    level += 2 * side - 1
+    start = h.row_starts[level]
+    first, neighbours, weights = h.first[1 - side], h.neighbours[1 - side], h.weights[1 - side]
+    costs[0] = cost * CROSSING
+    for position in range(h.widths[level]):
+        slot = h.rows[start + position]
+        for entry in range(first[slot], first[slot + 1]):
+            cost += weights[entry] * max(-1, min(h.positions[neighbours[entry]] - origin, 1))
+        costs[position + 1] = cost * CROSSING
+
+
+@fused
+def advance(h: Hierarchy, distances: Distances, level: int, side: int) -> None:
+    """Extend the cheapest routes from the gaps of a level to those of the next on a side.
+
+    As the target gap moves right past a segment, the origins left of that segment get dearer and
+    those right of it cheaper. So an origin that one further right has caught up with never wins
+    again. The rest form a list of rising cost, kept as differences, whose head is the answer.
+    """
+    owners, rises, following = (
+        distances.candidates[0],
+        distances.candidates[1],
+        distances.candidates[2],
+    )
+    costs, loads = distances.costs, distances.loads[side]
+    start = h.row_starts[level]
+    head, best, beyond = -1, 2 * UNREACHABLE, 0
+    for gap in range(h.widths[level], -1, -1):
+        cost = costs[start + gap] - beyond
+        wins = cost < best
+        owners[gap], rises[gap], following[gap] = gap - 1 + wins, best - cost, head
+        head, best = (gap, cost) if wins else (head, best)
+        beyond += loads[h.rows[start + gap - 1]] * CROSSING if gap else 0
+    best += beyond
+
+    level += 2 * side - 1
+    start = h.row_starts[level]
+    first, neighbours, weights = h.first[1 - side], h.neighbours[1 - side], h.weights[1 - side]
+    costs[start], distances.origins[start] = best, head
+    for place in range(start, start + h.widths[level]):
+        slot = h.rows[place]
+        for entry in range(first[slot], first[slot + 1]):
+            weight, passed = weights[entry] * CROSSING, h.positions[neighbours[entry]]
+            if passed < head or weight == 0:
+                best -= weight
+                continue
+            best += weight
+            gap = find_root(owners, passed)
+            rises[gap] -= 2 * weight
+            while rises[gap] <= 0:
+                if gap == head:
+                    best += rises[gap]
+                    head = following[gap]
+                    break
+                owners[gap] = before = find_root(owners, gap - 1)
+                rises[before] += rises[gap]
+                following[before] = following[gap]
+                gap = before
+        costs[place + 1], distances.origins[place + 1] = best, head

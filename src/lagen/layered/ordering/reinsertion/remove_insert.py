@@ -1,0 +1,258 @@
+"""Taking a node and its links out of a hierarchy, and putting them back elsewhere."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lagen.algorithms.arrays import Ints
+from lagen.algorithms.compiled import fused, inner
+from lagen.layered.ordering.model.hierarchy import Hierarchy, renumber, room_for
+from lagen.layered.ordering.reinsertion.distances import UNREACHABLE, Distances, advance, leave
+
+_GONE = -1
+_TAKEN, _RETURNED = 0, 1
+# Rows of the table of the links that are being threaded back towards their node.
+_ENTRY, _PLACE, _LAST_ENTRY, _LAST_SLOT = range(4)
+#: What straying across the whole drawing costs a route on each level, where a crossing is 1024.
+_STRAYING = 16.0
+
+
+class Rewiring(NamedTuple):
+    ends: Ints
+    #: Each link's entry on either side.
+    entries: Ints
+    #: A ring of unused dummy slots. Those returned last are taken last, so a move can be undone.
+    spare: Ints
+    spare_counts: Ints
+    threads: Ints
+    arrivals: Ints
+
+
+def make_rewiring(hierarchy: Hierarchy, ends: Ints) -> Rewiring:
+    used, slot_count = int(hierarchy.widths.sum()), len(hierarchy.levels)
+    return Rewiring(
+        ends,
+        np.argsort(hierarchy.links),
+        np.arange(used, used + slot_count),
+        np.array((0, slot_count - used)),
+        np.zeros((4, ends.shape[1]), np.int64),
+        np.zeros(room_for(int(hierarchy.widths.max(initial=0))), np.int64),
+    )
+
+
+@fused
+def reach(h: Hierarchy, ends: Ints, node: int, side: int) -> int:
+    """Return the level of a node's farthest neighbour on a side, or else its own."""
+    farthest = h.levels[node]
+    for entry in range(h.first[side, node], h.first[side, node + 1]):
+        level = h.levels[ends[side, h.links[side, entry]]]
+        farthest = max(farthest, level) if side else min(farthest, level)
+    return int(farthest)
+
+
+@fused
+def take_out(
+    h: Hierarchy, rewiring: Rewiring, loads: Ints, node: int, top: int, bottom: int
+) -> None:
+    """Remove a node with its dummies. At its neighbours, its links are left without weight."""
+    counts = rewiring.spare_counts
+    h.positions[node] = _GONE
+    for side in range(2):
+        for entry in range(h.first[side, node], h.first[side, node + 1]):
+            link, slot = h.links[side, entry], h.neighbours[side, entry]
+            while slot != rewiring.ends[side, link]:
+                h.positions[slot] = _GONE
+                rewiring.spare[counts[_RETURNED]] = slot
+                counts[_RETURNED] = (counts[_RETURNED] + 1) * (
+                    counts[_RETURNED] + 1 < len(rewiring.spare)
+                )
+                slot = h.neighbours[side, h.first[side, slot]]
+            h.weights[1 - side, rewiring.entries[1 - side, link]] = 0
+            loads[1 - side, slot] -= h.weights[side, entry]
+    for level in range(min(top + 1, h.levels[node]), max(bottom - 1, h.levels[node]) + 1):
+        start, kept = h.row_starts[level], 0
+        for slot in h.rows[start : start + h.widths[level]]:
+            if h.positions[slot] != _GONE:
+                h.rows[start + kept], h.positions[slot] = slot, kept
+                kept += 1
+        h.widths[level] = kept
+
+
+@fused
+def put_back(
+    h: Hierarchy, rewiring: Rewiring, distances: Distances, node: int, level: int, gap: int
+) -> None:
+    """Insert a node at a gap, with each of its links on a cheapest route."""
+    h.levels[node] = level
+    for side in range(2):
+        farthest = reach(h, rewiring.ends, node, side)
+        if abs(farthest - level) > 1:
+            _spread(h, rewiring.ends, distances, node, side, gap, farthest)
+        _thread(h, rewiring, distances, node, side, farthest)
+    start = h.row_starts[level]
+    for place in range(start + h.widths[level], start + gap, -1):
+        h.rows[place] = h.rows[place - 1]
+        h.positions[h.rows[place]] += 1
+    h.rows[start + gap], h.positions[node] = node, gap
+    h.widths[level] += 1
+    for side in range(2):
+        for entry in range(h.first[side, node], h.first[side, node + 1]):
+            link, weight = h.links[side, entry], h.weights[side, entry]
+            h.weights[1 - side, rewiring.entries[1 - side, link]] = weight
+            distances.loads[1 - side, rewiring.ends[side, link]] += weight
+
+
+@fused
+def _spread(
+    h: Hierarchy, ends: Ints, distances: Distances, node: int, side: int, gap: int, farthest: int
+) -> None:
+    """Grow one tree of cheapest routes from the gap; ties keep near the line to the neighbours."""
+    home, step = h.levels[node], 2 * side - 1
+    share, drift, span = (gap + 0.5) / (h.widths[home] + 1), 0.0, 0
+    for entry in range(h.first[side, node], h.first[side, node + 1]):
+        other = ends[side, h.links[side, entry]]
+        if abs(h.levels[other] - home) > 1:
+            drift += (h.positions[other] + 0.5) / h.widths[h.levels[other]] - share
+            span += abs(h.levels[other] - home)
+    for other_gap in range(h.widths[home] + 1):
+        distances.costs[h.row_starts[home] + other_gap] = UNREACHABLE * (other_gap != gap)
+    for level in range(home + step, farthest, step):
+        advance(h, distances, level - step, side)
+        share += drift / span
+        gaps = h.widths[level] + 1
+        ideal, price = share * gaps - 0.5, _STRAYING / gaps
+        for other_gap in range(gaps):
+            distances.costs[h.row_starts[level] + other_gap] += int(abs(other_gap - ideal) * price)
+
+
+@fused
+def _thread(
+    h: Hierarchy, rewiring: Rewiring, distances: Distances, node: int, side: int, farthest: int
+) -> None:
+    """Follow the tree back from all neighbours at once, so that the node's links do not cross.
+
+    The threads are sorted by place, where gap g is place 2g and the slot after it place 2g + 1.
+    """
+    threads, step = rewiring.threads, 2 * side - 1
+    count = 0
+    for level in range(farthest, h.levels[node], -step):
+        passing = count
+        for entry in range(h.first[side, node], h.first[side, node + 1]):
+            link = h.links[side, entry]
+            other = rewiring.ends[side, link]
+            if h.levels[other] == level:
+                _join(threads, count, entry, 2 * h.positions[other] + 1)
+                count += 1
+        is_last = level - step == h.levels[node]
+        for index in range(count):
+            place = threads[_PLACE, index]
+            if place % 2:
+                link = h.links[side, threads[_ENTRY, index]]
+                threads[_LAST_ENTRY, index] = rewiring.entries[1 - side, link]
+                threads[_LAST_SLOT, index] = other = rewiring.ends[side, link]
+                gap = 0 if is_last else _arrival(h, rewiring, distances, other, 1 - side)
+                threads[_PLACE, index] = -1 - gap
+        if passing:
+            _insert_dummies(h, rewiring, distances.loads, level, side, count)
+        for index in range(count):
+            place = threads[_PLACE, index]
+            gap = -1 - place if place < 0 else distances.origins[h.row_starts[level] + place // 2]
+            threads[_PLACE, index] = 2 * gap
+    for index in range(count):
+        h.neighbours[1 - side, threads[_LAST_ENTRY, index]] = node
+        h.neighbours[side, threads[_ENTRY, index]] = threads[_LAST_SLOT, index]
+
+
+@fused
+def _join(threads: Ints, count: int, entry: int, place: int) -> None:
+    while count and threads[_PLACE, count - 1] > place:
+        for field in range(4):
+            threads[field, count] = threads[field, count - 1]
+        count -= 1
+    threads[_ENTRY, count], threads[_PLACE, count] = entry, place
+
+
+@fused
+def _arrival(h: Hierarchy, rewiring: Rewiring, distances: Distances, node: int, side: int) -> int:
+    """Return the gap next to a node, on a side, through which the tree reaches it best."""
+    leave(h, distances.loads, node, side, rewiring.arrivals)
+    level = h.levels[node] + 2 * side - 1
+    best_gap, best = 0, UNREACHABLE
+    for gap in range(h.widths[level] + 1):
+        cost = distances.costs[h.row_starts[level] + gap] + rewiring.arrivals[gap]
+        if cost <= best:
+            best_gap, best = gap, cost
+    return best_gap
+
+
+@fused
+def _insert_dummies(
+    h: Hierarchy, rewiring: Rewiring, loads: Ints, level: int, side: int, count: int
+) -> None:
+    """Give each thread that passes a level a dummy in its gap. Those that start here are < 0."""
+    threads, counts, start = rewiring.threads, rewiring.spare_counts, h.row_starts[level]
+    unmoved = h.widths[level]
+    for index in range(count):
+        h.widths[level] += threads[_PLACE, index] >= 0
+    free = h.widths[level] - 1
+    for index in range(count - 1, -1, -1):
+        if threads[_PLACE, index] < 0:
+            continue
+        while unmoved > threads[_PLACE, index] // 2:
+            unmoved -= 1
+            slot = h.rows[start + unmoved]
+            h.rows[start + free], h.positions[slot] = slot, free
+            free -= 1
+        dummy = rewiring.spare[counts[_TAKEN]]
+        counts[_TAKEN] = (counts[_TAKEN] + 1) * (counts[_TAKEN] + 1 < len(rewiring.spare))
+        h.rows[start + free], h.positions[dummy] = dummy, free
+        free -= 1
+        entry, weight = h.first[side, dummy], h.weights[side, threads[_ENTRY, index]]
+        h.weights[0, entry] = h.weights[1, entry] = loads[0, dummy] = loads[1, dummy] = weight
+        h.neighbours[side, entry] = threads[_LAST_SLOT, index]
+        h.neighbours[1 - side, threads[_LAST_ENTRY, index]] = dummy
+        threads[_LAST_ENTRY, index], threads[_LAST_SLOT, index] = entry, dummy
+
+
+class Snapshot(NamedTuple):
+    """What undoing one move needs."""
+
+    rows: Ints
+    widths: Ints
+    neighbours: Ints
+    spare_counts: Ints
+
+
+def make_snapshot(hierarchy: Hierarchy) -> Snapshot:
+    rows, widths = np.empty_like(hierarchy.rows), np.empty_like(hierarchy.widths)
+    return Snapshot(rows, widths, np.empty_like(hierarchy.links), np.zeros(2, np.int64))
+
+
+@inner
+def remember(h: Hierarchy, rewiring: Rewiring, to: Snapshot, node: int, levels: range) -> None:
+    for level in levels:
+        to.widths[level] = h.widths[level]
+        for place in range(h.row_starts[level], h.row_starts[level] + h.widths[level]):
+            to.rows[place] = h.rows[place]
+    for side in range(2):
+        to.spare_counts[side] = rewiring.spare_counts[side]
+        for entry in range(h.first[side, node], h.first[side, node + 1]):
+            to.neighbours[side, entry] = h.neighbours[side, entry]
+
+
+@inner
+def restore(h: Hierarchy, rewiring: Rewiring, saved: Snapshot, node: int, levels: range) -> None:
+    """Undo a move, but for the node's own level. Its old dummies are still chained together."""
+    for level in levels:
+        h.widths[level] = saved.widths[level]
+        for place in range(h.row_starts[level], h.row_starts[level] + h.widths[level]):
+            h.rows[place] = saved.rows[place]
+        renumber(h, level)
+    for side in range(2):
+        rewiring.spare_counts[side] = saved.spare_counts[side]
+        for entry in range(h.first[side, node], h.first[side, node + 1]):
+            link, last = h.links[side, entry], node
+            slot = h.neighbours[side, entry] = saved.neighbours[side, entry]
+            while slot != rewiring.ends[side, link]:
+                last, slot = slot, h.neighbours[side, h.first[side, slot]]
+            h.neighbours[1 - side, rewiring.entries[1 - side, link]] = last

@@ -1,0 +1,1 @@
+"""Smooth edges that avoid the nodes and add no crossing."""

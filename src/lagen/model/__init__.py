@@ -1,0 +1,1 @@
+"""Graphs, drawings, options and limits: the values that all other parts exchange."""

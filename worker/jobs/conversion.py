@@ -1,0 +1,136 @@
+"""Graphs and results to their stored forms, and back."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, cast
+
+from lagen.formats.json.graph_json import (
+    attrs_from_json,
+    attrs_to_json,
+    graph_from_json,
+    subgraph_to_json,
+)
+from lagen.kinds import Result, kind_named
+from lagen.model.checks import check_graph
+from lagen.model.graph import Attributes, Edge, Graph, Node
+from lagen.models.history import PackedResult
+from lagen.models.revisions import Content
+
+if TYPE_CHECKING:
+    from lagen.drawing import Drawing
+
+
+def to_content(graph: Graph) -> Content:
+    positions = {node.id: position for position, node in enumerate(check_graph(graph).nodes)}
+    edges = [(positions[e.source], positions[e.target], _text(e.attrs)) for e in graph.edges]
+    nodes = [
+        (node.id, _text(node.attrs), *(map(float, node.size) if node.size else (None, None)))
+        for node in graph.nodes
+    ]
+    header = {
+        "name": graph.name,
+        "directed": graph.directed,
+        "strict": graph.strict,
+        "attrs": attrs_to_json(graph.attrs),
+        "subgraphs": [subgraph_to_json(subgraph) for subgraph in graph.subgraphs],
+    }
+    return Content(header, nodes, edges)
+
+
+def to_graph(content: Content) -> Graph:
+    nodes = [
+        Node(name, _attrs(attrs), None if width is None else (width, height))
+        for name, attrs, width, height in content.nodes
+    ]
+    edges = [Edge(nodes[s].id, nodes[t].id, _attrs(attrs)) for s, t, attrs in content.edges]
+    empty = graph_from_json(content.header | {"nodes": [], "edges": []})
+    return replace(empty, nodes=nodes, edges=edges)
+
+
+def measured(result: Result) -> Result:
+    """Have a drawing keep its metrics, so that storing it and writing it measure it once."""
+    from lagen.drawing import Drawing
+
+    return replace(result, known_metrics=result.metrics) if isinstance(result, Drawing) else result
+
+
+def pack_result(result: Result) -> PackedResult:
+    """Pack a drawing as its arrays, and any other result as its JSON."""
+    from lagen.drawing import Drawing
+    from lagen.models.packing import pack
+
+    if not isinstance(result, Drawing):
+        record = result.to_dict()
+        data = pack({"record": record})
+        return PackedResult(data, dict(record.get("metrics", {})), record.get("bounds"), ())
+    metrics = dict(result.metrics)
+    fields = {
+        "centres": result.centres,
+        "sizes": result.sizes,
+        "route_points": result.routes.points,
+        "route_starts": result.routes.starts,
+        "curve_points": result.curves and result.curves.points,
+        "curve_starts": result.curves and result.curves.starts,
+        "boxes": result.boxes,
+        "direction": result.direction,
+        "layers": result.layers,
+        "orders": result.orders,
+        "reversed": result.reversed,
+        "metrics": metrics,
+        "extras": result.extras,
+    }
+    return PackedResult(pack(fields), metrics, result.extras.get("bounds"), node_places(result))
+
+
+def result_graph(graph: Graph, kind: str, options: Mapping[str, Any]) -> Graph:
+    """Return the graph that a job's result shows, which for an insertion has one edge more."""
+    chosen = kind_named(kind)
+    extend = getattr(chosen.engine, "result_graph", None)
+    return graph if extend is None else extend(graph, chosen.options.from_dict(options))
+
+
+def unpack_result(blob: bytes, graph: Graph, kind: str, options: Mapping[str, Any]) -> Result:
+    from lagen.drawing import Drawing
+    from lagen.model.drawing import Box, Paths
+    from lagen.models.packing import unpack
+
+    data = unpack(blob)
+    if "record" in data:
+        engine: Any = kind_named(kind).engine
+        return cast(Result, engine.result_from_dict(graph, data["record"]))
+    # Asking the engine imports it, which is worth avoiding for the usual result.
+    if len(data["route_starts"]) != len(graph.edges) + 1:
+        graph = result_graph(graph, kind, options)
+    is_curved = data["curve_points"] is not None
+    return Drawing(
+        graph,
+        data["centres"],
+        data["sizes"],
+        Paths(data["route_points"], data["route_starts"]),
+        curves=Paths(data["curve_points"], data["curve_starts"]) if is_curved else None,
+        boxes=tuple(Box(*box) for box in data["boxes"]),
+        direction=data["direction"],
+        layers=data["layers"],
+        orders=data["orders"],
+        reversed=data["reversed"],
+        known_metrics=data["metrics"],
+        extras=data["extras"],
+    )
+
+
+def node_places(drawing: "Drawing") -> list[Sequence[Any]]:
+    """Return each node's layer, order, x, y, width and height."""
+    absent = [None] * len(drawing.centres)
+    layers = absent if drawing.layers is None else drawing.layers.tolist()
+    orders = absent if drawing.orders is None else drawing.orders.tolist()
+    boxes = drawing.centres.reshape(-1, 2).T.tolist() + drawing.sizes.reshape(-1, 2).T.tolist()
+    return list(zip(layers, orders, *boxes, strict=True))
+
+
+def _text(attrs: Attributes) -> str | None:
+    return json.dumps(attrs_to_json(attrs)) if attrs else None
+
+
+def _attrs(text: str | None) -> Attributes:
+    return attrs_from_json(json.loads(text)) if text else {}

@@ -1,0 +1,90 @@
+"""Compiling kernels, or loading them from the cache, before they are needed."""
+
+import logging
+import os
+import subprocess
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
+from itertools import combinations
+from typing import Any
+
+from lagen.errors import InputError
+from lagen.kinds import DEFAULT_KIND, Kind, kind_named
+from lagen.model.control import Control
+from lagen.model.graph import Edge, Graph, Node
+from lagen.worker.jobs.computing import collecting_warnings
+from lagen.worker.jobs.option_types import choices_of, option_types
+
+log = logging.getLogger("lagen")
+
+
+def prepare_worker() -> None:
+    """Get ready for the usual job. The other kinds start threads, which must not precede a fork."""
+    kind = kind_named(DEFAULT_KIND)
+    with compiling_as_needed(kind, lambda: log.info("compiling, which is needed only once")):
+        load_kind(kind)
+
+
+@contextmanager
+def compiling_as_needed(kind: Kind, announce: Callable[[], None]) -> Iterator[None]:
+    """If the block starts to compile, say so, and get all of the kind's default methods ready."""
+    from lagen.algorithms.compiled import announcing_compilation
+
+    helpers: list[subprocess.Popen[bytes] | None] = []
+
+    def begin() -> None:
+        announce()
+        helpers.append(_start_helper(kind))
+
+    try:
+        with announcing_compilation(begin):
+            yield
+        if helpers:
+            # The block needed only some of the kernels, and the next must not wait for the others.
+            load_kind(kind)
+    finally:
+        for helper in filter(None, helpers):
+            helper.kill()
+            helper.wait()
+
+
+def _start_helper(kind: Kind) -> subprocess.Popen[bytes] | None:
+    """Numba compiles on one core, so let a second process fill the cache for the later phases."""
+    if (os.cpu_count() or 1) < 2 or not hasattr(kind.engine, "warm_up_late_phases"):
+        return None
+    program = f"import {kind.module} as engine; engine.warm_up_late_phases()"
+    quiet = subprocess.DEVNULL
+    try:
+        # -P keeps the user's folder off the import path.
+        command = [sys.executable, "-P", "-c", program]
+        return subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet)
+    except OSError:
+        return None
+
+
+@cache
+def load_kind(kind: Kind) -> None:
+    """Get the kernels of a kind's default methods ready, once in a process."""
+    with collecting_warnings():
+        if warm_up := getattr(kind.engine, "warm_up", None):
+            warm_up()
+    _run_sample(kind, {})
+
+
+def compile_kind(kind: Kind) -> None:
+    """Get all kernels of a kind ready, by running it with every choice of every option."""
+    load_kind(kind)
+    for name, hint in option_types(kind.options).items():
+        for choice in choices_of(hint):
+            _run_sample(kind, {name: choice})
+
+
+def _run_sample(kind: Kind, options: dict[str, Any]) -> None:
+    """Lay out a small graph with crossings, a cycle, long and parallel edges and a loop."""
+    ends = [*combinations("abcde", 2), "ef", "fc", "fg", "fg", "gg", "hi"]
+    graph = Graph([Node(name) for name in "abcdefghi"], [Edge(s[0], s[1]) for s in ends])
+    # A kind or a method that needs particular input is left to the kind's own warm_up.
+    with collecting_warnings(), suppress(InputError):
+        kind.engine.run(graph, kind.options.from_dict(options), Control()).to_dict()
