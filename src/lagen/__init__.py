@@ -8,17 +8,21 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from lagen.drawing import Drawing
+    from lagen.drawing import Drawing, DrawnEdge, DrawnNode
     from lagen.errors import InputError, LagenError, LagenWarning, LimitError
-    from lagen.formats import read
     from lagen.functions.counting import count_crossings, list_crossings
     from lagen.functions.exact import crossing_number, exact_ordering, feedback_arcs, one_sided
     from lagen.functions.layered import layout
     from lagen.functions.planar import insert_edge, planarize, spqr_tree
+    from lagen.functions.reading import read
+    from lagen.model.drawing import Bounds
     from lagen.model.graph import Edge, Graph, Html, Node, Subgraph
 
 __all__ = [
+    "Bounds",
     "Drawing",
+    "DrawnEdge",
+    "DrawnNode",
     "Edge",
     "Graph",
     "Html",
@@ -43,7 +47,10 @@ __all__ = [
 
 # Resolved on first use, so that the command line starts without NumPy, Numba or a solver.
 _HOMES = {
+    "Bounds": "lagen.model.drawing",
     "Drawing": "lagen.drawing",
+    "DrawnEdge": "lagen.drawing",
+    "DrawnNode": "lagen.drawing",
     "Edge": "lagen.model.graph",
     "Graph": "lagen.model.graph",
     "Html": "lagen.model.graph",
@@ -62,16 +69,19 @@ _HOMES = {
     "list_crossings": "lagen.functions.counting",
     "one_sided": "lagen.functions.exact",
     "planarize": "lagen.functions.planar",
-    "read": "lagen.formats",
+    "read": "lagen.functions.reading",
     "spqr_tree": "lagen.functions.planar",
 }
 
 
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'lagen' has no attribute {name!r}")
-    globals()[name] = value = getattr(import_module(_HOMES[name]), name)
-    return value
+# Hidden from type checkers, which would otherwise accept any name.
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'lagen' has no attribute {name!r}")
+        globals()[name] = value = getattr(import_module(_HOMES[name]), name)
+        return value
 
 
 def __dir__() -> list[str]:

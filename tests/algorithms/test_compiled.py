@@ -7,22 +7,28 @@ import sys
 import pytest
 
 HELPER = """
-from lagen.compiled import inner
+from typing import NamedTuple
+from lagen.algorithms.compiled import inner
+from lagen.probe_constants import TERM
+
+class Pair(NamedTuple):
+    {}: int
+    {}: int
 
 @inner
 def value():
-    return {}
+    return {} + TERM
 """
 CALLER = """
-from lagen.compiled import announcing_compilation, kernel
-from lagen.probe_helper import value
+from lagen.algorithms.compiled import announcing_compilation, kernel
+from lagen import probe_helper
 
 @kernel
-def answer():
-    return value()
+def answer(pair):
+    return probe_helper.value() + pair.first
 
 with announcing_compilation(lambda: print("compiling")):
-    print(answer())
+    print(answer(probe_helper.Pair(0, 100)))
 """
 SCRIPT = "import lagen, sys; lagen.__path__.append(sys.argv[1]); import lagen.probe_caller"
 
@@ -31,16 +37,37 @@ SCRIPT = "import lagen, sys; lagen.__path__.append(sys.argv[1]); import lagen.pr
 def answer(tmp_path):
     (tmp_path / "probe_caller.py").write_text(CALLER)
 
-    def run_with(value):
-        (tmp_path / "probe_helper.py").write_text(HELPER.format(value))
-        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    def run_with(value=1, term=0, fields=("first", "second"), comment=""):
+        (tmp_path / "probe_helper.py").write_text(comment + HELPER.format(*fields, value))
+        (tmp_path / "probe_constants.py").write_text(f"TERM = {term}")
+        folders = {"NUMBA_CACHE_DIR": "cache", "HOME": "user", "XDG_CACHE_HOME": "user"}
+        environment = os.environ | {name: str(tmp_path / path) for name, path in folders.items()}
         command = [sys.executable, "-B", "-c", SCRIPT, tmp_path]
         return subprocess.check_output(command, env=environment, text=True, timeout=120).split()
 
     return run_with
 
 
-def test_a_kernel_is_compiled_again_only_when_a_function_that_it_calls_changes(answer):
-    assert answer(1) == ["compiling", "1"]
-    assert answer(1) == ["1"]
-    assert answer(2) == ["compiling", "2"]
+def test_a_kernel_is_compiled_again_only_when_something_that_it_uses_changes(answer):
+    assert answer() == ["compiling", "1"]
+    assert answer(comment="# Moves every line.\n") == ["1"]
+    assert answer(value=2) == ["compiling", "2"]
+    assert answer(term=10) == ["compiling", "11"]
+    assert answer(fields=("second", "first")) == ["compiling", "101"]
+
+
+@pytest.mark.parametrize("kept", [0, 4, 1000])
+def test_a_damaged_entry_is_compiled_again(answer, tmp_path, kept):
+    answer()
+    (entry,) = tmp_path.rglob("*.nbc")
+    entry.write_bytes(entry.read_bytes()[:kept])
+    assert answer() == ["compiling", "1"]
+    assert answer() == ["1"]
+
+
+def test_reading_the_cache_writes_nothing(answer, tmp_path):
+    answer()
+    times = {path: path.stat().st_mtime_ns for path in (tmp_path / "cache").rglob("*")}
+    assert answer() == ["1"]
+    assert {path: path.stat().st_mtime_ns for path in (tmp_path / "cache").rglob("*")} == times
+    assert not (tmp_path / "user").exists()

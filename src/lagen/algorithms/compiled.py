@@ -1,5 +1,6 @@
-"""Numba decorators for hot loops. With ``NUMBA_DISABLE_JIT=1`` they change nothing."""
+"""Numba decorators for hot loops. With ``NUMBA_DISABLE_JIT=1`` the loops stay plain Python."""
 
+import functools
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -7,6 +8,7 @@ from importlib import import_module
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 
 from lagen.algorithms.kernel_cache import KernelCache
@@ -18,10 +20,26 @@ _COMMON = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 def kernel(function: _Function) -> _Function:
     """Compile a function that Python calls, and cache it on disk."""
     if numba.config.DISABLE_JIT:
-        return function
+        return _as_if_compiled(function)
     dispatcher = numba.njit(**_COMMON)(function)
     dispatcher._cache = KernelCache(dispatcher)
     return cast(_Function, dispatcher)
+
+
+def _as_if_compiled(function: _Function) -> _Function:
+    """Compiled code overflows in silence, and returns Python's numbers in place of NumPy's."""
+
+    def unboxed(value: Any) -> Any:
+        if type(value) is tuple:
+            return tuple(map(unboxed, value))
+        return value.item() if isinstance(value, np.number | np.bool_) else value
+
+    @functools.wraps(function)
+    def call(*arguments: Any, **keywords: Any) -> Any:
+        with np.errstate(all="ignore"):
+            return unboxed(function(*arguments, **keywords))
+
+    return cast(_Function, call)
 
 
 def inner(function: _Function) -> _Function:

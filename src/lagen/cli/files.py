@@ -20,9 +20,9 @@ _COMPRESSED = (".gz", ".bz2", ".xz")
 
 
 def read_graph(path: str, reading: Mapping[str, Any]) -> Graph:
-    from lagen.formats import read
+    from lagen.formats.reading import read_first
 
-    return read(path, **reading)
+    return read_first(path, **reading)
 
 
 @contextmanager

@@ -11,6 +11,24 @@ Reader: TypeAlias = Literal[
     "dot", "graphml", "gml", "node_link", "mermaid", "delimited", "xlsx", "pace"
 ]
 
+InputFormat: TypeAlias = Literal[
+    "dot",
+    "gv",
+    "graphml",
+    "xml",
+    "gml",
+    "json",
+    "elk",
+    "mermaid",
+    "mmd",
+    "csv",
+    "tsv",
+    "txt",
+    "edgelist",
+    "xlsx",
+    "pace",
+    "gr",
+]
 # Every name of a format, as an extension or as an option, and the module that reads it.
 READERS: dict[str, Reader] = {
     "dot": "dot",

@@ -1,6 +1,7 @@
 """Conversion from and to networkx."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
+from itertools import zip_longest
 from typing import Any
 
 from lagen.errors import InputError
@@ -33,19 +34,23 @@ def from_networkx(network: Any) -> Graph:
     return check_graph(graph)
 
 
-def to_networkx(graph: Graph) -> Any:
-    """Return a ``MultiDiGraph``, or a ``MultiGraph`` for an undirected graph."""
+def to_networkx(
+    graph: Graph,
+    node_data: Iterable[Mapping[str, Any]] = (),
+    edge_data: Iterable[Mapping[str, Any]] = (),
+) -> Any:
+    """Return a ``MultiDiGraph`` or a ``MultiGraph``, with further data for its nodes and edges."""
     import networkx
 
     network = networkx.MultiDiGraph() if graph.directed else networkx.MultiGraph()
     network.graph.update(to_data(graph.attrs), name=graph.name)
     keys = {node.id: node.id if node.key is None else node.key for node in graph.nodes}
-    for node in graph.nodes:
+    for node, data in zip_longest(graph.nodes, node_data):
         size = {"width": node.size[0], "height": node.size[1]} if node.size else {}
-        network.add_nodes_from([(keys[node.id], {**to_data(node.attrs), **size})])
-    for edge in graph.edges:
+        network.add_nodes_from([(keys[node.id], {**to_data(node.attrs), **size, **(data or {})})])
+    for edge, data in zip_longest(graph.edges, edge_data):
         ends = keys[edge.source], keys[edge.target]
-        network.edges[*ends, network.add_edge(*ends)].update(to_data(edge.attrs))
+        network.edges[*ends, network.add_edge(*ends)].update(to_data(edge.attrs), **(data or {}))
     return network
 
 

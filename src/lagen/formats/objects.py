@@ -1,14 +1,25 @@
 """Graphs that a program hands over as Python objects."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Protocol, TypeAlias
 
 from lagen.formats.networkx_graph import from_networkx
 from lagen.model.checks import check_graph
 from lagen.model.graph import Edge, Graph, Node
 
 
-def as_graph(graph: Any) -> Graph:
+class NetworkxGraph(Protocol):
+    """Any of networkx's graph classes, which type checkers know only with its stubs."""
+
+    def is_directed(self) -> bool: ...
+
+    def is_multigraph(self) -> bool: ...
+
+
+GraphLike: TypeAlias = Graph | NetworkxGraph
+
+
+def as_graph(graph: GraphLike) -> Graph:
     """Check and copy a Lagen graph, or convert a networkx graph.
 
     A drawing keeps its graph, so it must not change when the caller goes on editing.

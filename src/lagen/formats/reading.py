@@ -26,18 +26,8 @@ Warn: TypeAlias = Callable[[str], None]
 _NAMED_BY_TEXT = ("select", "source_column", "target_column", "sheet")
 
 
-def read(source: Readable, format: str | None = None, **options: Any) -> Graph:
-    """Read a graph from a path, from an open file, or from standard input (``"-"``).
-
-    The format and the encoding are detected. Keyword options settle what a file leaves open:
-    ``encoding``, ``select``, ``delimiter``, ``header``, ``comments``, ``skip_rows``,
-    ``source_column``, ``target_column``, ``decimal`` and ``sheet``. Bad input raises
-    ``InputError``, and an assumption is reported as a ``LagenWarning``.
-
-    >>> import io
-    >>> [edge.target for edge in read(io.StringIO("digraph { a -> {b c} }")).edges]
-    ['b', 'c']
-    """
+def read_first(source: Readable, format: str | None = None, **options: Any) -> Graph:
+    """Read the first graph of a file, and warn if there are more."""
     return _first(read_all(source, format, **options), _name_of(source), _warn)
 
 

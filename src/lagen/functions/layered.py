@@ -5,28 +5,118 @@ from collections.abc import Mapping
 from typing import Any
 
 from lagen.drawing import Drawing
-from lagen.formats.objects import as_graph
-from lagen.layered.options import LayeredOptions
+from lagen.formats.objects import GraphLike, as_graph
+from lagen.functions.keywords import options_from, taking
+from lagen.layered.options import (
+    CyclesMethod,
+    LayeredOptions,
+    LayeringMethod,
+    OrderingMethod,
+    PositioningMethod,
+    RoutingMethod,
+)
 from lagen.layered.pipeline import run
 from lagen.model.control import Control
+from lagen.model.options import Direction, Effort, Size
 
 
+@taking(LayeredOptions)
 def layout(
-    graph: Any, previous: Drawing | Mapping[str, Any] | None = None, **options: Any
+    graph: GraphLike,
+    previous: Drawing | Mapping[str, Any] | None = None,
+    *,
+    effort: Effort = "default",
+    direction: Direction | None = None,
+    cycles: CyclesMethod | None = None,
+    layering: LayeringMethod | None = None,
+    ordering: OrderingMethod | None = None,
+    positioning: PositioningMethod | None = None,
+    routing: RoutingMethod | None = None,
+    max_width: int | None = None,
+    width_bound: float | None = None,
+    stable: bool | None = None,
+    improve: bool = False,
+    threads: int = 1,
+    node_size: Size | str | None = None,
+    seed: int = 0,
+    time_limit: float | None = None,
 ) -> Drawing:
-    """Lay a Lagen or networkx graph out in layers.
+    """Lay a graph out in layers, with few crossings.
 
-    The options are those of ``lagen layout``, such as ``effort``, ``direction`` and ``node_size``.
-    Given a ``previous`` drawing or its JSON, the new one stays close to it; with ``improve`` the
-    search goes on from it instead.
+    Cycles are broken, nodes are put on layers, each layer is ordered, and then come coordinates and
+    routes. The same graph, options and seed give the same drawing, unless the time limit cuts the
+    search short.
 
-    >>> import networkx
-    >>> layout(networkx.path_graph(3, networkx.DiGraph)).metrics["layers"]
-    3
+    Parameters
+    ----------
+    graph
+        A ``lagen.Graph`` or any networkx graph. It is not changed.
+    previous
+        An earlier drawing or its JSON. The graph may have changed since.
+    effort
+        How hard to search for few crossings. Effort is counted in work, not in time.
+    direction
+        Where edges point. By default the graph's ``rankdir``, or top to bottom.
+    cycles
+        The method that breaks cycles. Any method left at ``None`` is Lagen's choice.
+    layering
+        The method that assigns layers. If one is named, every node stays on its layer.
+    ordering
+        The method that orders each layer.
+    positioning
+        The method that assigns coordinates.
+    routing
+        How edges are drawn. By default as the graph's ``splines`` says, or as splines.
+    max_width
+        The most nodes that a layer may hold.
+    width_bound
+        The most points that the layers may take; needs quadratic positioning.
+    stable
+        Whether to stay close to ``previous``. By default yes, unless ``improve`` is set.
+    improve
+        Go on searching from ``previous``, and return it if nothing better is found.
+    threads
+        Threads to search on. The result is the same for any number.
+    node_size
+        Force every node to this width and height in points, whatever its label.
+    seed
+        Seed of the random choices.
+    time_limit
+        Return the best result found within these seconds.
+
+    Returns
+    -------
+    Drawing
+        Each node's box, layer and order, and each edge's route.
+
+    Raises
+    ------
+    InputError
+        If the graph or an option is wrong. Past a size limit it is a ``LimitError``.
+
+    Notes
+    -----
+    The fewest crossings are NP-hard to find, so the default is a heuristic: sweeps, then annealed
+    reinsertion of nodes. A sweep takes O(S log S) for S edge segments between neighbouring layers,
+    and the effort caps the work of the search.
+
+    References
+    ----------
+    .. [1] Sugiyama, Tagawa and Toda, "Methods for visual understanding of hierarchical system
+       structures", IEEE Transactions on Systems, Man, and Cybernetics 11(2), 1981.
+    .. [2] Gansner, Koutsofios, North and Vo, "A technique for drawing directed graphs", IEEE
+       Transactions on Software Engineering 19(3), 1993.
+
+    Examples
+    --------
+    >>> import lagen, networkx
+    >>> drawing = lagen.layout(networkx.DiGraph(["ab", "ac", "bd", "cd"]), direction="LR")
+    >>> drawing.nodes["d"].layer, drawing.metrics["crossings"]
+    (2, 0)
     """
     began = time.monotonic()
-    if previous is not None:
-        options = {"stable": not options.get("improve"), **options}
-        previous = previous.to_dict() if isinstance(previous, Drawing) else previous
-    checked, chosen = as_graph(graph), LayeredOptions.from_dict(options)
-    return run(checked, chosen, Control(previous=previous), began=began)
+    if stable is None:
+        stable = previous is not None and not improve
+    options = options_from(LayeredOptions, locals())
+    earlier = previous.to_dict() if isinstance(previous, Drawing) else previous
+    return run(as_graph(graph), options, Control(previous=earlier), began=began)

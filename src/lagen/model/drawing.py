@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import Any, Literal, NamedTuple, Self, TypeAlias
+from typing import Any, Literal, NamedTuple, Self, TypeAlias, TypedDict
 
 import numpy as np
 
@@ -49,6 +49,14 @@ class Box(NamedTuple):
     y: float
     width: float
     height: float
+
+
+class Bounds(TypedDict):
+    """What is proved: no result costs less than ``lower``, and this one costs ``upper``."""
+
+    lower: int
+    upper: int
+    optimal: bool
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -171,7 +171,7 @@ def _order_depth_first(h: Hierarchy, top: int, bottom: int, at_random: bool, wor
             continue
         keys[slot] = visits
         visits += 1
-        for side in range(h.levels[slot] == top, 2 - (h.levels[slot] == bottom)):
+        for side in range(int(h.levels[slot] == top), 2 - (h.levels[slot] == bottom)):
             for entry in range(h.first[side, slot + 1] - 1, h.first[side, slot] - 1, -1):
                 stack[count] = h.neighbours[side, entry]
                 count += keys[stack[count]] == _UNSEEN
@@ -193,7 +193,7 @@ def _sweep_once(
             _sort_row(h, level, side, sort, w.keys, w.scratch)
         if not ruled:
             continue
-        for facing in range(level == bottom, 2 - (level == top)):
+        for facing in range(int(level == bottom), 2 - (level == top)):
             for node in _row(h, level + 1 - 2 * facing):
                 if violations(h, rules.precedences, node, facing):
                     obey_precedences(h, rules.precedences, node, facing, w.keys, w.scratch)

@@ -31,8 +31,9 @@ _ARC_FIELDS = (
     "reference",  # The edge whose side decides its own.
     "flipped",  # 1 if it lies opposite its reference, or on the left if it has none.
 )
-_NODE = np.dtype([(name, np.int64) for name in _NODE_FIELDS], align=True)
-_ARC = np.dtype([(name, np.int64) for name in _ARC_FIELDS], align=True)
+# As records, their fields are attributes in plain Python too.
+_NODE = np.dtype((np.record, [(name, np.int64) for name in _NODE_FIELDS]), align=True)
+_ARC = np.dtype((np.record, [(name, np.int64) for name in _ARC_FIELDS]), align=True)
 
 
 class Workspace(NamedTuple):
