@@ -26,6 +26,7 @@ class Deployment:
     @property
     def env(self):
         inherited = {k: v for k, v in os.environ.items() if not k.startswith("LAGEN_")}
+        inherited["LAGEN_RESIDENT_SECONDS"] = "0"
         return inherited | {f"LAGEN_{k.upper()}": str(v) for k, v in self.settings.items()}
 
     @cached_property
