@@ -69,7 +69,7 @@ def test_ranked_links_keep_their_order(seed, no_heuristic):
     links = np.flatnonzero(ordering_graph.ends[0] == np.bincount(ordering_graph.ends[0]).argmax())[
         ::-1
     ]
-    ordering_graph.ranks[DOWN, links] = range(len(links))
+    ordering_graph.precedences[DOWN, links] = range(len(links))
     chains = make_chains(levels, *ordering_graph.ends)
     ranked = chains.lowers[chains.starts[links]].tolist()
     check_against_exhaustive_search(

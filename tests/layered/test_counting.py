@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lagen
-from lagen.layered.counting.bilayer import CountingMethod
+from lagen.layered.counting.methods import CountingMethod
 
 weighted_edges = st.lists(
     st.tuples(st.integers(-3, 9), st.integers(0, 14), st.integers(0, 9)), max_size=40
