@@ -61,9 +61,26 @@ def leave(h: Hierarchy, loads: Ints, node: int, side: int, costs: Ints) -> None:
 def advance(h: Hierarchy, distances: Distances, level: int, side: int) -> None:
     """Extend the cheapest routes from the gaps of a level to those of the next on a side.
 
-    As the target gap moves right past a segment, the origins left of that segment get dearer and
-    those right of it cheaper. So an origin that one further right has caught up with never wins
-    again. The rest form a list of rising cost, kept as differences, whose head is the answer.
+    The cost of target gap t is the least, over all origin gaps g, of ``costs[g]`` plus the
+    segments that a line from g to t crosses. As t moves right past a segment, the origins left of
+    that segment get dearer and those right of it cheaper, by its weight. So an origin that one
+    further right has caught up with never wins again, and is dropped.
+
+    Invariant: the origins that are left form a list from ``head`` through ``following``, of rising
+    gap and strictly rising cost. ``best`` is the cost through ``head``, and ``rises[g]`` how much
+    dearer the origin after g is. ``owners`` is a union-find that leads from any gap to the nearest
+    origin of the list at or left of it, so that a segment changes only one rise.
+
+    Example, in crossings: origins 0, 1 and 2 cost 0, 3 and 1, and lie around slots a and b. The
+    next level holds x and y, and the segments are a-y and b-x.
+
+    ======  ========  ========  ========  =======================================  ====
+    target  origin 0  origin 1  origin 2  list                                     best
+    ======  ========  ========  ========  =======================================  ====
+    0       0         3 + 1     1 + 2     0, 2 with a rise of 3; 1 is dropped      0
+    1       0 + 1     3 + 2     1 + 1     past b-x, the rise falls by 2 to 1       1
+    2       0 + 2     3 + 1     1 + 0     past a-y, it falls to -1: 0 is dropped   1
+    ======  ========  ========  ========  =======================================  ====
     """
     owners, rises, following = (
         distances.candidates[0],

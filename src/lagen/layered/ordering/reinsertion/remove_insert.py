@@ -11,7 +11,7 @@ from lagen.layered.ordering.reinsertion.distances import UNREACHABLE, Distances,
 
 _GONE = -1
 _TAKEN, _RETURNED = 0, 1
-# Rows of the table of the links that are being threaded back towards their node.
+# Rows of the table of tips: where each link stands while it is traced back towards its node.
 _ENTRY, _PLACE, _LAST_ENTRY, _LAST_SLOT = range(4)
 #: What straying across the whole drawing costs a route on each level, where a crossing is 1024.
 _STRAYING = 16.0
@@ -24,7 +24,7 @@ class Rewiring(NamedTuple):
     #: A ring of unused dummy slots. Those returned last are taken last, so a move can be undone.
     spare: Ints
     spare_counts: Ints
-    threads: Ints
+    tips: Ints
     arrivals: Ints
 
 
@@ -87,8 +87,8 @@ def put_back(
     for side in range(2):
         farthest = reach(h, rewiring.ends, node, side)
         if abs(farthest - level) > 1:
-            _spread(h, rewiring.ends, distances, node, side, gap, farthest)
-        _thread(h, rewiring, distances, node, side, farthest)
+            _grow_tree(h, rewiring.ends, distances, node, side, gap, farthest)
+        _trace_back(h, rewiring, distances, node, side, farthest)
     start = h.row_starts[level]
     for place in range(start + h.widths[level], start + gap, -1):
         h.rows[place] = h.rows[place - 1]
@@ -103,7 +103,7 @@ def put_back(
 
 
 @fused
-def _spread(
+def _grow_tree(
     h: Hierarchy, ends: Ints, distances: Distances, node: int, side: int, gap: int, farthest: int
 ) -> None:
     """Grow one tree of cheapest routes from the gap; ties keep near the line to the neighbours."""
@@ -126,14 +126,28 @@ def _spread(
 
 
 @fused
-def _thread(
+def _trace_back(
     h: Hierarchy, rewiring: Rewiring, distances: Distances, node: int, side: int, farthest: int
 ) -> None:
     """Follow the tree back from all neighbours at once, so that the node's links do not cross.
 
-    The threads are sorted by place, where gap g is place 2g and the slot after it place 2g + 1.
+    A link is laid from its far end, one level at a time, and its *tip* is where it has got to. Gap
+    g is place 2g and the slot after it place 2g + 1.
+
+    Invariant, on reaching a level: the tips are sorted by place, and each knows the slot and the
+    entry that it came from. The tree's routes merge but never cross, so stepping every tip to its
+    gap's origin keeps them sorted, and tips in one gap get their dummies in that order. A tip that
+    starts on this level needs no dummy, which its place of -1 - (its next gap) marks.
+
+    Example: the node is on level 0, and has links to q on level 3 and to p, the second slot of
+    level 2.
+
+    - Level 3: a tip starts at q. The tree reaches q best through gap 2 of level 2, or place 4.
+    - Level 2: a tip starts at p, place 3, and so comes first. The other gets a dummy in gap 2. Say
+      that both lead on to gap 0 of level 1.
+    - Level 1: both get a dummy in gap 0, the one for p on the left. Then both end at the node.
     """
-    threads, step = rewiring.threads, 2 * side - 1
+    tips, step = rewiring.tips, 2 * side - 1
     count = 0
     for level in range(farthest, h.levels[node], -step):
         passing = count
@@ -141,35 +155,35 @@ def _thread(
             link = h.links[side, entry]
             other = rewiring.ends[side, link]
             if h.levels[other] == level:
-                _join(threads, count, entry, 2 * h.positions[other] + 1)
+                _join(tips, count, entry, 2 * h.positions[other] + 1)
                 count += 1
         is_last = level - step == h.levels[node]
         for index in range(count):
-            place = threads[_PLACE, index]
+            place = tips[_PLACE, index]
             if place % 2:
-                link = h.links[side, threads[_ENTRY, index]]
-                threads[_LAST_ENTRY, index] = rewiring.entries[1 - side, link]
-                threads[_LAST_SLOT, index] = other = rewiring.ends[side, link]
+                link = h.links[side, tips[_ENTRY, index]]
+                tips[_LAST_ENTRY, index] = rewiring.entries[1 - side, link]
+                tips[_LAST_SLOT, index] = other = rewiring.ends[side, link]
                 gap = 0 if is_last else _arrival(h, rewiring, distances, other, 1 - side)
-                threads[_PLACE, index] = -1 - gap
+                tips[_PLACE, index] = -1 - gap
         if passing:
             _insert_dummies(h, rewiring, distances.loads, level, side, count)
         for index in range(count):
-            place = threads[_PLACE, index]
+            place = tips[_PLACE, index]
             gap = -1 - place if place < 0 else distances.origins[h.row_starts[level] + place // 2]
-            threads[_PLACE, index] = 2 * gap
+            tips[_PLACE, index] = 2 * gap
     for index in range(count):
-        h.neighbours[1 - side, threads[_LAST_ENTRY, index]] = node
-        h.neighbours[side, threads[_ENTRY, index]] = threads[_LAST_SLOT, index]
+        h.neighbours[1 - side, tips[_LAST_ENTRY, index]] = node
+        h.neighbours[side, tips[_ENTRY, index]] = tips[_LAST_SLOT, index]
 
 
 @fused
-def _join(threads: Ints, count: int, entry: int, place: int) -> None:
-    while count and threads[_PLACE, count - 1] > place:
+def _join(tips: Ints, count: int, entry: int, place: int) -> None:
+    while count and tips[_PLACE, count - 1] > place:
         for field in range(4):
-            threads[field, count] = threads[field, count - 1]
+            tips[field, count] = tips[field, count - 1]
         count -= 1
-    threads[_ENTRY, count], threads[_PLACE, count] = entry, place
+    tips[_ENTRY, count], tips[_PLACE, count] = entry, place
 
 
 @fused
@@ -189,16 +203,16 @@ def _arrival(h: Hierarchy, rewiring: Rewiring, distances: Distances, node: int, 
 def _insert_dummies(
     h: Hierarchy, rewiring: Rewiring, loads: Ints, level: int, side: int, count: int
 ) -> None:
-    """Give each thread that passes a level a dummy in its gap. Those that start here are < 0."""
-    threads, counts, start = rewiring.threads, rewiring.spare_counts, h.row_starts[level]
+    """Give each link that passes a level a dummy in its gap. Those that start here are < 0."""
+    tips, counts, start = rewiring.tips, rewiring.spare_counts, h.row_starts[level]
     unmoved = h.widths[level]
     for index in range(count):
-        h.widths[level] += threads[_PLACE, index] >= 0
+        h.widths[level] += tips[_PLACE, index] >= 0
     free = h.widths[level] - 1
     for index in range(count - 1, -1, -1):
-        if threads[_PLACE, index] < 0:
+        if tips[_PLACE, index] < 0:
             continue
-        while unmoved > threads[_PLACE, index] // 2:
+        while unmoved > tips[_PLACE, index] // 2:
             unmoved -= 1
             slot = h.rows[start + unmoved]
             h.rows[start + free], h.positions[slot] = slot, free
@@ -207,11 +221,11 @@ def _insert_dummies(
         counts[_TAKEN] = (counts[_TAKEN] + 1) * (counts[_TAKEN] + 1 < len(rewiring.spare))
         h.rows[start + free], h.positions[dummy] = dummy, free
         free -= 1
-        entry, weight = h.first[side, dummy], h.weights[side, threads[_ENTRY, index]]
+        entry, weight = h.first[side, dummy], h.weights[side, tips[_ENTRY, index]]
         h.weights[0, entry] = h.weights[1, entry] = loads[0, dummy] = loads[1, dummy] = weight
-        h.neighbours[side, entry] = threads[_LAST_SLOT, index]
-        h.neighbours[1 - side, threads[_LAST_ENTRY, index]] = dummy
-        threads[_LAST_ENTRY, index], threads[_LAST_SLOT, index] = entry, dummy
+        h.neighbours[side, entry] = tips[_LAST_SLOT, index]
+        h.neighbours[1 - side, tips[_LAST_ENTRY, index]] = dummy
+        tips[_LAST_ENTRY, index], tips[_LAST_SLOT, index] = entry, dummy
 
 
 class Snapshot(NamedTuple):
