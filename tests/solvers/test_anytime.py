@@ -48,6 +48,28 @@ def test_bounds_only_tighten_and_meet_only_with_a_proof():
 def test_a_bound_above_a_solution_is_an_error():
     with pytest.raises(RuntimeError, match="contradicts"):
         Part("a", 3, np.array([0])).prove(4)
+    with pytest.raises(RuntimeError, match="contradicts"):
+        Part("a", 3, np.array([0]), lower=4)
+
+
+def test_a_solution_is_kept_only_if_a_recount_confirms_it():
+    with pytest.raises(RuntimeError, match="recount"):
+        Part("a", 3, np.array([4]), recount=sum)
+    part = Part("a", 9, np.array([9]), recount=sum)
+    with pytest.raises(RuntimeError, match="recount"):
+        part.offer(2, np.array([5]))
+    assert (part.upper, part.solution.tolist()) == (9, [9])
+
+
+@pytest.mark.parametrize(
+    ("lower", "upper", "solution", "expected"),
+    [(2, 5, 5, (2, 5)), (2, 4, 5, (1, 9)), (11, 5, 5, (1, 9)), (10, 12, 12, (1, 9))],
+)
+def test_a_stored_result_that_is_wrong_is_not_resumed(lower, upper, solution, expected):
+    stored = {"keys": ["a"], "starts": [0, 1], "values": [solution], "bounds": [(lower, upper)]}
+    part = Part("a", 9, np.array([9]), 1, recount=sum)
+    anytime = Anytime(Recorder({"solution": stored}), ExactOptions(), [part])
+    assert (anytime.lower, anytime.upper) == expected
 
 
 def test_stored_state_reaches_only_the_same_problem():

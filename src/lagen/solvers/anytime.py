@@ -40,13 +40,24 @@ def fingerprint(*arrays: ArrayLike) -> str:
 class Part:
     """A minimization problem, with its best solution, its proven bound and the cuts found.
 
-    ``solution`` and ``cuts`` are flat arrays in an encoding of the solver's choice.
+    ``solution`` and ``cuts`` are flat arrays in an encoding of the solver's choice. ``recount``
+    gives a solution's cost from the problem alone, or None if it is not feasible. No solution,
+    whether offered or stored, is kept on a solver's word where there is one.
     """
 
-    def __init__(self, key: str, cost: int, solution: Ints, lower: int = 0) -> None:
-        self.key, self.lower, self.upper, self.solution = key, int(lower), int(cost), solution
+    def __init__(
+        self,
+        key: str,
+        cost: int,
+        solution: Ints,
+        lower: int = 0,
+        recount: Callable[[Ints], int | None] | None = None,
+    ) -> None:
+        self.key, self._recount = key, recount
         self.cuts: Ints = np.empty(0, np.int64)
         self.changed: Callable[[str], None] = lambda stage: None
+        self._verify(cost, solution)
+        self._tighten(int(lower), int(cost), solution)
 
     @property
     def closed(self) -> bool:
@@ -55,6 +66,7 @@ class Part:
     def offer(self, cost: int, solution: Ints) -> None:
         """Keep a feasible solution if it is the best so far."""
         if cost < self.upper:
+            self._verify(cost, solution)
             self._tighten(self.lower, int(cost), solution.copy())
 
     def prove(self, lower: int) -> None:
@@ -66,6 +78,20 @@ class Part:
         """Replace the cuts that a later attempt starts from."""
         self.cuts = cuts
         self.changed("cuts")
+
+    def resume(self, lower: int, upper: int, solution: Ints) -> None:
+        """Take up a stored result, unless a recount or what is known now contradicts it."""
+        if self.lower <= upper and lower <= min(upper, self.upper) and self._costs(upper, solution):
+            if upper <= self.upper:
+                self._tighten(self.lower, upper, solution)
+            self.prove(lower)
+
+    def _costs(self, cost: int, solution: Ints) -> bool:
+        return self._recount is None or self._recount(solution) == cost
+
+    def _verify(self, cost: int, solution: Ints) -> None:
+        if not self._costs(cost, solution):
+            raise RuntimeError(f"a recount does not confirm a solution of cost {cost}")
 
     def _tighten(self, lower: int, upper: int, solution: Ints) -> None:
         if lower > upper:
@@ -182,9 +208,7 @@ class Anytime:
             if part.key in solutions:
                 index, solution = solutions[part.key]
                 lower, upper = map(int, stages["solution"]["bounds"][index])
-                if upper <= part.upper:
-                    part.upper, part.solution = upper, solution
-                part.prove(lower)
+                part.resume(lower, upper, solution)
             if part.key in cuts:
                 part.cuts = cuts[part.key][1]
 

@@ -37,8 +37,7 @@ def solve_feedback_arcs(
         solve_all(searches)
     backward = np.zeros(len(graph.tails), bool)
     for piece in pieces:
-        position = positions(piece.part.solution)
-        backward[piece.arcs] = position[piece.tails] > position[piece.heads]
+        backward[piece.arcs] = piece.backward(piece.part.solution)
     return backward, anytime.bounds()
 
 
@@ -47,6 +46,7 @@ class _Component:
 
     def __init__(self, graph: Digraph, arcs: Ints, depths: Ints) -> None:
         self.arcs, weights = arcs, graph.weights[arcs]
+        self._weights = weights
         nodes, ends = np.unique([graph.tails[arcs], graph.heads[arcs]], return_inverse=True)
         self.tails, self.heads = ends.reshape(2, -1)
         self.preferences = _net_arcs(len(nodes), self.tails, self.heads, weights)
@@ -54,7 +54,16 @@ class _Component:
         self.offset = int(weights.sum() - self.preferences.weights.sum()) // 2
         order = np.argsort(depths[nodes], kind="stable")
         cost = self.offset + self.preferences.cost(order)
-        self.part = Part(fingerprint(self.tails, self.heads, weights), cost, order, self.offset)
+        key = fingerprint(self.tails, self.heads, weights)
+        self.part = Part(key, cost, order, self.offset, self._recount)
+
+    def backward(self, order: Ints) -> Bools:
+        """Mark the arcs that point back in an order of the nodes."""
+        position = positions(order)
+        return np.greater(position[self.tails], position[self.heads])
+
+    def _recount(self, order: Ints) -> int:
+        return int(self._weights[self.backward(order)].sum())
 
 
 def _net_arcs(count: int, tails: Ints, heads: Ints, weights: Ints) -> Preferences:
