@@ -1,9 +1,13 @@
+import os
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 pytest_plugins = ["tests.api.fixtures", "tests.worker.cluster"]
+
+# Commands run by themselves and leave no process behind, unless a test asks for it.
+os.environ["LAGEN_RESIDENT_SECONDS"] = "0"
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, suppress_health_check=[HealthCheck.too_slow]

@@ -4,8 +4,7 @@ The names in ``__all__`` and ``lagen.client`` are the public interface. Every ot
 internal and may change.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+TYPE_CHECKING = False  # Importing typing would be a tenth of a command that is handed over.
 
 if TYPE_CHECKING:
     from lagen.drawing import Drawing, DrawnEdge, DrawnNode
@@ -77,7 +76,9 @@ _HOMES = {
 # Hidden from type checkers, which would otherwise accept any name.
 if not TYPE_CHECKING:
 
-    def __getattr__(name: str) -> Any:
+    def __getattr__(name: str) -> object:
+        from importlib import import_module
+
         if name not in _HOMES:
             raise AttributeError(f"module 'lagen' has no attribute {name!r}")
         globals()[name] = value = getattr(import_module(_HOMES[name]), name)

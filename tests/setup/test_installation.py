@@ -67,7 +67,7 @@ class Installation:
             for name, value in os.environ.items()
             if not name.startswith(("LAGEN_", "NUMBA_", "PYTHONPATH", "XDG_"))
         }
-        self.env = inherited | {"HOME": str(folder / "user")}
+        self.env = inherited | {"HOME": str(folder / "user"), "LAGEN_RESIDENT_SECONDS": "0"}
 
     def run(self, program, *arguments):
         return run(self.folder / "venv/bin" / program, *arguments, env=self.env, cwd=self.folder)

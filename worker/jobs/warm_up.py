@@ -4,6 +4,7 @@ import logging
 import os
 import subprocess
 import sys
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
@@ -18,6 +19,8 @@ from lagen.worker.jobs.computing import collecting_warnings
 from lagen.worker.jobs.option_types import choices_of, option_types
 
 log = logging.getLogger("lagen")
+#: Set while the resident process gets the default kernels ready.
+compiling_elsewhere = threading.Event()
 
 
 def prepare_worker() -> None:
@@ -28,9 +31,19 @@ def prepare_worker() -> None:
 
 
 @contextmanager
-def compiling_as_needed(kind: Kind, announce: Callable[[], None]) -> Iterator[None]:
-    """If the block starts to compile, say so, and get all of the kind's default methods ready."""
-    from lagen.algorithms.compiled import announcing_compilation
+def compiling_as_needed(
+    kind: Kind, announce: Callable[[], None], timed: bool = False
+) -> Iterator[None]:
+    """If the block starts to compile, say so, and get all of the kind's default methods ready.
+
+    For a ``timed`` block they are loaded beforehand, so that this does not use up its time limit.
+    """
+    from lagen.algorithms.compiled import announcing_compilation, interpreting
+
+    if compiling_elsewhere.is_set() and not timed:
+        with announcing_compilation(announce), interpreting():
+            yield
+        return
 
     helpers: list[subprocess.Popen[bytes] | None] = []
 
@@ -40,6 +53,8 @@ def compiling_as_needed(kind: Kind, announce: Callable[[], None]) -> Iterator[No
 
     try:
         with announcing_compilation(begin):
+            if timed:
+                load_kind(kind)
             yield
         if helpers:
             # The block needed only some of the kernels, and the next must not wait for the others.

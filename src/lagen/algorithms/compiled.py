@@ -1,6 +1,5 @@
 """Numba decorators for hot loops. With ``NUMBA_DISABLE_JIT=1`` the loops stay plain Python."""
 
-import functools
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -8,38 +7,55 @@ from importlib import import_module
 from typing import Any, TypeVar, cast
 
 import numba
-import numpy as np
 from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
 
+from lagen.algorithms.interpreting import as_if_compiled, plain_twin, size_of
 from lagen.algorithms.kernel_cache import KernelCache
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+# With longer arrays, waiting for the compiler is quicker than interpreting.
+_MOST_INTERPRETED = 20_000
+_interpreting = False
 _COMMON = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: _Function) -> _Function:
     """Compile a function that Python calls, and cache it on disk."""
     if numba.config.DISABLE_JIT:
-        return _as_if_compiled(function)
+        return cast(_Function, as_if_compiled(function))
     dispatcher = numba.njit(**_COMMON)(function)
-    dispatcher._cache = KernelCache(dispatcher)
+    dispatcher._cache = cache = KernelCache(dispatcher)
+    compile_for_types, compile_for_values = dispatcher.compile, dispatcher._compile_for_args
+
+    def compile_once(signature: Any) -> Any:
+        with global_compiler_lock, cache.claiming(tuple(signature)):
+            return compile_for_types(signature)
+
+    def compile_or_interpret(*arguments: Any) -> Any:
+        """Numba calls this when no loaded version fits, and then calls what it returns."""
+        if _interpreting and size_of(arguments) <= _MOST_INTERPRETED:
+            types = tuple(map(dispatcher.typeof_pyval, arguments))
+            if not cache.holds(types):
+                return as_if_compiled(plain_twin(dispatcher))
+        return compile_for_values(*arguments)
+
+    dispatcher.compile, dispatcher._compile_for_args = compile_once, compile_or_interpret
     return cast(_Function, dispatcher)
 
 
-def _as_if_compiled(function: _Function) -> _Function:
-    """Compiled code overflows in silence, and returns Python's numbers in place of NumPy's."""
+@contextmanager
+def interpreting(wanted: bool = True) -> Iterator[None]:
+    """Run kernels that are not cached yet as plain Python, where their arrays are small.
 
-    def unboxed(value: Any) -> Any:
-        if type(value) is tuple:
-            return tuple(map(unboxed, value))
-        return value.item() if isinstance(value, np.number | np.bool_) else value
-
-    @functools.wraps(function)
-    def call(*arguments: Any, **keywords: Any) -> Any:
-        with np.errstate(all="ignore"):
-            return unboxed(function(*arguments, **keywords))
-
-    return cast(_Function, call)
+    This gives a first picture while another process compiles. Each call looks into the cache anew.
+    """
+    global _interpreting
+    earlier, _interpreting = _interpreting, wanted
+    try:
+        yield
+    finally:
+        _interpreting = earlier
 
 
 def inner(function: _Function) -> _Function:

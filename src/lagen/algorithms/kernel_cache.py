@@ -8,9 +8,10 @@ import hashlib
 import os
 import pickle
 import sys
+import time
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from types import CodeType, ModuleType
@@ -22,6 +23,7 @@ import platformdirs
 from numba.core import compiler, serialize
 
 _CHECKSUM_BYTES = 4
+_PATIENCE_SECONDS = 60
 
 
 class KernelCache:
@@ -53,6 +55,20 @@ class KernelCache:
                 _store(folder / name, _checksum(content) + content)
                 break
 
+    def holds(self, signature: tuple[Any, ...]) -> bool:
+        name = self._file_name(signature, self._dispatcher.targetctx.codegen())
+        return any(os.access(folder / name, os.R_OK) for folder in _folders())
+
+    @contextmanager
+    def claiming(self, signature: tuple[Any, ...]) -> Iterator[None]:
+        """Wait for any other process that is compiling this, and have later ones wait for us."""
+        with ExitStack() as stack:
+            if sys.platform != "win32" and not self.holds(signature):
+                name = self._file_name(signature, self._dispatcher.targetctx.codegen())
+                with suppress(OSError):
+                    stack.enter_context(_locked(_folders()[0] / f"{name}.lock"))
+            yield
+
     def flush(self) -> None:
         """Do nothing: a changed kernel has another file."""
 
@@ -61,6 +77,26 @@ class KernelCache:
         settings = codegen.magic_tuple(), numba.config.BOUNDSCHECK, int(numba.config.OPT)
         key = _describe(self._dispatcher), [*map(_describe_type, signature)], versions, settings
         return f"{self._dispatcher.__name__}-{_digest(key)}.nbc"
+
+
+@contextmanager
+def _locked(file: Path) -> Iterator[None]:
+    """A lock only saves work, so one that a stopped process holds is passed over in the end."""
+    import fcntl
+
+    file.parent.mkdir(parents=True, exist_ok=True)
+    end = time.monotonic() + _PATIENCE_SECONDS
+    with file.open("w") as lock:
+        while time.monotonic() < end:
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                break
+            except BlockingIOError:
+                time.sleep(0.05)
+        try:
+            yield
+        finally:
+            file.unlink(missing_ok=True)
 
 
 def _store(file: Path, content: bytes) -> None:
@@ -81,7 +117,6 @@ def _digest(value: object) -> str:
     return hashlib.sha256(repr(value).encode()).hexdigest()[:24]
 
 
-@cache
 def _folders() -> list[Path]:
     """Return where kernels are looked for, and written to the first that allows it."""
     if numba.config.CACHE_DIR:

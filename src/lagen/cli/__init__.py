@@ -1,5 +1,5 @@
 """The ``lagen`` command."""
 
-from lagen.cli.entry import main
+from lagen.cli.launcher import main
 
 __all__ = ["main"]

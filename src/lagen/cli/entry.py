@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any
 
 import click
 
@@ -48,14 +48,22 @@ def lagen() -> None:
     """
 
 
-def main() -> NoReturn:
+def run_program(interpret: bool = False) -> int:
+    """Run this process's command line, and return its exit status.
+
+    With ``interpret``, another process is compiling the kernels, and this one need not wait.
+    """
     # Loading NumPy, Numba and SQLAlchemy makes many objects and no garbage. Collecting it over
     # and over, and once more on the way out, would be a fifth of a short run.
     gc.set_threshold(100_000, 20, 20)
     _prepare_streams()
+    if interpret:
+        from lagen.worker.jobs.warm_up import compiling_elsewhere
+
+        compiling_elsewhere.set()
     status = run(sys.argv[1:])
     gc.freeze()
-    sys.exit(status)
+    return status
 
 
 def run(arguments: Sequence[str]) -> int:

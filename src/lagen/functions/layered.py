@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Mapping
+from functools import cache
 from typing import Any
 
 from lagen.drawing import Drawing
@@ -114,9 +115,19 @@ def layout(
     >>> drawing.nodes["d"].layer, drawing.metrics["crossings"]
     (2, 0)
     """
+    if time_limit is not None:
+        _load_kernels()
     began = time.monotonic()
     if stable is None:
         stable = previous is not None and not improve
     options = options_from(LayeredOptions, locals())
     earlier = previous.to_dict() if isinstance(previous, Drawing) else previous
     return run(as_graph(graph), options, Control(previous=earlier), began=began)
+
+
+@cache
+def _load_kernels() -> None:
+    """Spend the time that this takes before the clock starts."""
+    from lagen.layered.warm_up import warm_up
+
+    warm_up()
