@@ -15,6 +15,7 @@ from lagen.layered.options import (
     OrderingMethod,
     PositioningMethod,
     RoutingMethod,
+    Rows,
 )
 from lagen.layered.pipeline import run
 from lagen.model.control import Control
@@ -28,9 +29,11 @@ def layout(
     *,
     effort: Effort = "default",
     direction: Direction | None = None,
+    rows: Rows = "auto",
     cycles: CyclesMethod | None = None,
     layering: LayeringMethod | None = None,
     ordering: OrderingMethod | None = None,
+    greedy_switch: bool = False,
     positioning: PositioningMethod | None = None,
     routing: RoutingMethod | None = None,
     max_width: int | None = None,
@@ -58,12 +61,17 @@ def layout(
         How hard to search for few crossings. Effort is counted in work, not in time.
     direction
         Where edges point. By default the graph's ``rankdir``, or top to bottom.
+    rows
+        Whether nodes may leave the layers of the shortest edges to save crossings: ``"keep"``
+        never, ``"free"`` for any crossing, and ``"auto"`` only where that saves many.
     cycles
         The method that breaks cycles. Any method left at ``None`` is Lagen's choice.
     layering
         The method that assigns layers. If one is named, every node stays on its layer.
     ordering
         The method that orders each layer.
+    greedy_switch
+        After barycenter or median ordering, swap neighbours while that saves crossings.
     positioning
         The method that assigns coordinates.
     routing

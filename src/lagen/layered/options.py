@@ -17,6 +17,7 @@ OrderingMethod: TypeAlias = Literal[
 ]
 PositioningMethod: TypeAlias = Literal["gansner", "brandes-koepf", "priority", "quadratic"]
 RoutingMethod: TypeAlias = Literal["spline", "polyline", "straight", "orthogonal"]
+Rows: TypeAlias = Literal["auto", "keep", "free"]
 
 #: For each option that bounds the width: its phase, and the methods that keep the bound.
 WIDTH_KEEPERS = {
@@ -31,9 +32,11 @@ class LayeredOptions(Options):
 
     effort: Effort = option("default", "How hard to search for few crossings")
     direction: Direction | None = option(None, "Where edges point [default: rankdir, or TB]")
+    rows: Rows = option("auto", "Whether nodes leave their layers to save crossings")
     cycles: CyclesMethod | None = option(None, "How to break cycles")
     layering: LayeringMethod | None = option(None, "How to assign layers")
     ordering: OrderingMethod | None = option(None, "How to order each layer")
+    greedy_switch: bool = option(False, "Follow barycenter or median ordering by greedy switch")
     positioning: PositioningMethod | None = option(None, "How to assign coordinates")
     routing: RoutingMethod | None = option(None, "How to draw edges [default: splines, or spline]")
     max_width: int | None = option(None, "The most nodes that a layer may hold", least=1)
@@ -49,12 +52,19 @@ class LayeredOptions(Options):
         for bound, (phase, keepers) in WIDTH_KEEPERS.items():
             if getattr(self, bound) is not None and getattr(self, phase) not in keepers:
                 raise InputError(f"{bound} needs the {phase} {' or '.join(filter(None, keepers))}")
+        if self.greedy_switch and self.ordering not in ("barycenter", "median"):
+            raise InputError("greedy_switch needs the ordering barycenter or median")
 
     @property
     def named_methods(self) -> dict[str, Any]:
         """The methods and bounds that were asked for."""
         names = ("cycles", "layering", "ordering", "positioning", "routing", *WIDTH_KEEPERS)
-        return {name: value for name in names if (value := getattr(self, name)) is not None}
+        named = {name: value for name in names if (value := getattr(self, name)) is not None}
+        if self.rows != "auto":
+            named["rows"] = self.rows
+        if self.greedy_switch:
+            named["greedy_switch"] = True
+        return named
 
     @property
     def layers_are_free(self) -> bool:
