@@ -16,6 +16,7 @@ import numpy as np
 import lagen
 from benchmarks.harness.engines import NODE_SIZE
 from benchmarks.harness.geometry import Geometry, measure
+from benchmarks.harness.tables import FEW_GRAPHS
 from lagen.model.drawing import Paths
 from lagen.model.indices import edge_ends
 
@@ -53,15 +54,23 @@ def read_cases(folder, sample=None, only=()):
 
 
 def run_engine(engine, cases, timeout):
-    """Yield one record for each case. An engine that fails is started anew."""
+    """Yield one record for each case. An engine that fails is started anew.
+
+    A process keeps memory that earlier graphs needed, so the peak is measured in a new one: for
+    each of a few graphs, and for the largest of many.
+    """
     process = None
+    largest = max(cases, key=lambda case: len(case.nodes) + len(case.edges), default=None)
     try:
         for case in cases:
             record = {"collection": case.collection, "graph": case.name, "engine": engine}
             record |= {"nodes": len(case.nodes), "edges": len(case.edges), "outcome": "ok"}
+            is_weighed = len(cases) <= FEW_GRAPHS or case is largest
+            if process and is_weighed:
+                process = process.close()
             process = process or _Process(engine)
             try:
-                record |= process.lay_out(case, timeout)
+                record |= process.lay_out(case, timeout, is_weighed)
             except FailureError as failure:
                 record["outcome"] = str(failure)
                 process = process.close()
@@ -102,11 +111,9 @@ class _Process:
             self.close()
             sys.exit(f"{engine} does not run ({failure}); see docs/development.md")
 
-    def lay_out(self, case, timeout):
-        with suppress(OSError):  # Resets the peak to what is held now.
-            Path(f"/proc/{self._child.pid}/clear_refs").write_text("5")
+    def lay_out(self, case, timeout, is_weighed):
         times = self._ask({"nodes": case.nodes, "edges": case.edges}, timeout)
-        figures = times | {"megabytes": peak_megabytes(self._child.pid)}
+        figures = times | ({"megabytes": peak_megabytes(self._child.pid)} if is_weighed else {})
         drawing = self._ask(None)
         return figures | (measure(_geometry(case, drawing)) if "points" in drawing else drawing)
 

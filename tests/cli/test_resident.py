@@ -1,92 +1,21 @@
 """The resident process, through the real command."""
 
-import fcntl
 import json
 import os
 import signal
-import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import pytest
 
 import lagen.cli.resident.loading
+from tests.cli.resident_site import new_site
 from tests.worker.servers import eventually
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="it runs on Linux only")
 EXAMPLES = Path(__file__).parents[2] / "examples"
-# Runs the command, and says at the end whether it has loaded the engine itself.
-PROGRAM = """
-import atexit, os, sys
-atexit.register(lambda: "lagen.cli.entry" in sys.modules and os.write(2, b"[by itself]"))
-from lagen.cli import main
-main()
-"""
 ENDLESS = "digraph {" + " ".join(f"{n % 307} -> {n * n % 311}" for n in range(4000)) + "}"
-
-
-class Site:
-    def __init__(self, folder, **variables):
-        self.folder = Path(folder)
-        self.sockets = self.folder / f"lagen-{os.geteuid()}"
-        own = {"XDG_RUNTIME_DIR": folder, "LAGEN_HOME": f"{folder}/home"}
-        self.env = os.environ | own | {"LAGEN_RESIDENT_SECONDS": "300"} | variables
-
-    def start(self, *arguments, env=(), **settings):
-        pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-        command = [sys.executable, "-c", PROGRAM, *map(str, arguments)]
-        settings = {"cwd": self.folder, **pipes, **settings}
-        return subprocess.Popen(command, env=self.env | dict(env), **settings)
-
-    def run(self, *arguments, input=b"", **settings):
-        """Return the status, the output, the messages, and whether it was handed over."""
-        process = self.start(*arguments, **settings)
-        output, said = process.communicate(input, timeout=300)
-        text = said.decode().replace("[by itself]", "")
-        return process.returncode, output, text, b"[by itself]" not in said
-
-    def is_listening(self):
-        return any(path.is_socket() for path in self.sockets.glob("*"))
-
-    def has_resident(self):
-        for path in self.sockets.glob("*.lock"):
-            with path.open() as lock:
-                try:
-                    fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-                except BlockingIOError:
-                    return True
-        return False
-
-    def processes(self, part=""):
-        """Find the resident process and its copies, or those that work in a subfolder."""
-        found = []
-        for process in Path("/proc").glob("[0-9]*"):
-            with suppress(OSError):
-                is_ours = bytes(self.sockets) in (process / "cmdline").read_bytes()
-                if is_ours and (not part or (process / "cwd").readlink() == self.folder / part):
-                    found.append(int(process.name))
-        return found
-
-    def warm(self):
-        assert self.run("dot", input=b"digraph { a }")[::3] == (0, False)
-        eventually(self.is_listening, timeout=300)
-        return self
-
-
-@contextmanager
-def new_site(**variables):
-    # A socket's path must be short.
-    with TemporaryDirectory() as folder:
-        site = Site(folder, **variables)
-        try:
-            yield site
-        finally:
-            for pid in site.processes():
-                with suppress(ProcessLookupError):
-                    os.kill(pid, signal.SIGKILL)
 
 
 @pytest.fixture(scope="module")

@@ -40,7 +40,7 @@ def source(tmp_path_factory):
     for name in (line[1:] for line in lines if line.startswith("!")):
         if (ROOT / name).is_dir():
             ignored = shutil.ignore_patterns("__pycache__", "*.egg-info")
-            shutil.copytree(ROOT / name, copy / name, ignore=ignored)
+            shutil.copytree(ROOT / name, copy / name, symlinks=True, ignore=ignored)
         else:
             shutil.copy(ROOT / name, copy)
     return copy
@@ -48,9 +48,19 @@ def source(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def wheel(source, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("wheel")
+    return build_wheel(source, tmp_path_factory.mktemp("wheel"))
+
+
+def build_wheel(source, folder):
     run(sys.executable, "-m", "pip", "wheel", *OFFLINE, "--wheel-dir", folder, source)
     return next(folder.glob("lagen-*.whl"))
+
+
+def code_in(wheel):
+    with zipfile.ZipFile(wheel) as archive:
+        return {
+            name: archive.read(name) for name in archive.namelist() if ".dist-info/" not in name
+        }
 
 
 class Installation:
@@ -96,8 +106,19 @@ def test_the_wheel_holds_every_source_and_data_file_under_one_name(source, wheel
         for package, folder in PROJECT["tool"]["setuptools"]["package-dir"].items()
         for name in files_in(source / folder)
     }
-    with zipfile.ZipFile(wheel) as archive:
-        assert {name for name in archive.namelist() if ".dist-info/" not in name} == expected
+    assert set(code_in(wheel)) == expected
+
+
+def test_the_sdist_and_a_checkout_without_links_give_the_same_wheel(source, wheel, tmp_path):
+    """Where git cannot make a link, it writes a file that holds the link's target."""
+    built = shutil.ignore_patterns("build", "*.egg-info", ".git")
+    checkout = shutil.copytree(source, tmp_path / "checkout", symlinks=True, ignore=built)
+    run(sys.executable, "-m", "build", "--sdist", "--no-isolation", "--outdir", tmp_path, checkout)
+    assert code_in(build_wheel(next(tmp_path.glob("*.tar.gz")), tmp_path / "a")) == code_in(wheel)
+    for name in ("migrations", "models", "worker"):
+        (link := checkout / "src" / "lagen" / name).unlink()
+        link.write_text(f"../../{name}")
+    assert code_in(build_wheel(checkout, tmp_path / "b")) == code_in(wheel)
 
 
 def test_a_wheel_and_a_git_install_run_the_main_job_and_compile_only_once(source, wheel, tmp_path):

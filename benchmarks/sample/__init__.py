@@ -1,0 +1,1 @@
+"""Which files of the public collections the benchmarks use, each with the start of its SHA-256."""
