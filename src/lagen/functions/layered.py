@@ -13,6 +13,7 @@ from lagen.layered.options import (
     LayeredOptions,
     LayeringMethod,
     OrderingMethod,
+    Pins,
     PositioningMethod,
     RoutingMethod,
     Rows,
@@ -38,6 +39,9 @@ def layout(
     routing: RoutingMethod | None = None,
     max_width: int | None = None,
     width_bound: float | None = None,
+    lanes: bool = False,
+    cluster_rankdir: bool = False,
+    pins: Pins = "marked",
     stable: bool | None = None,
     improve: bool = False,
     threads: int = 1,
@@ -80,6 +84,13 @@ def layout(
         The most nodes that a layer may hold.
     width_bound
         The most points that the layers may take; needs quadratic positioning.
+    lanes
+        Draw the outermost clusters as swimlanes of full length, in written order.
+    cluster_rankdir
+        Follow each cluster's own ``rankdir``, which dot ignores. Its ``direction`` always counts.
+    pins
+        Which nodes stay at their ``pos``, or ``x`` and ``y``: those marked with ``pin`` or as in
+        ``pos="1,2!"``, all that have a position, or none. If all stay, only the edges are routed.
     stable
         Whether to stay close to ``previous``. By default yes, unless ``improve`` is set.
     improve

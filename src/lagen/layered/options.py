@@ -17,6 +17,7 @@ OrderingMethod: TypeAlias = Literal[
 ]
 PositioningMethod: TypeAlias = Literal["gansner", "brandes-koepf", "priority", "quadratic"]
 RoutingMethod: TypeAlias = Literal["spline", "polyline", "straight", "orthogonal"]
+Pins: TypeAlias = Literal["marked", "all", "none"]
 Rows: TypeAlias = Literal["auto", "keep", "free"]
 
 #: For each option that bounds the width: its phase, and the methods that keep the bound.
@@ -43,6 +44,9 @@ class LayeredOptions(Options):
     width_bound: float | None = option(
         None, "The most points that the layers may take, for quadratic positioning", 1, 1e12
     )
+    lanes: bool = option(False, "Draw the outermost clusters as swimlanes, in written order")
+    cluster_rankdir: bool = option(False, "Follow each cluster's own rankdir, which dot ignores")
+    pins: Pins = option("marked", "Which nodes stay at their given position; all only routes edges")
     stable: bool = option(False, "Stay close to the graph's previous layout")
     improve: bool = option(False, "Go on searching from the graph's best stored layout")
     threads: int = option(1, "Threads to search on; the result is the same", least=1, most=256)
