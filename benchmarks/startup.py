@@ -1,7 +1,13 @@
-"""How long the command takes to start, cold and warm: python -m benchmarks.startup [FILE]"""
+"""Whole commands beside dot's: python -m benchmarks.startup FILE.gv...
+
+Lagen is installed from this tree into a new environment, as a user has it. Graphviz's dot must be
+on the PATH. The commands take turns, so that all meet the same machine.
+"""
 
 import argparse
 import os
+import shutil
+import site
 import statistics
 import subprocess
 import sys
@@ -9,44 +15,85 @@ import tempfile
 import time
 from pathlib import Path
 
+import lagen
+from benchmarks.harness.runner import ROOT
 from benchmarks.harness.tables import markdown
 
-LAGEN = Path(sys.executable).with_name("lagen")
-EXAMPLE = Path(__file__).parents[1] / "examples" / "order_states.gv"
-REPEATS = 9
+OFFLINE = ["--quiet", "--no-deps", "--no-index", "--no-build-isolation", "--ignore-installed"]
+UNUSED = (".*", "__pycache__", "*.egg-info", "build", "node_modules", "out")
 
 
-def timed(arguments, folder):
-    """Return the seconds that a command takes, and whether it said that it compiles."""
-    env = {name: value for name, value in os.environ.items() if not name.startswith("LAGEN_")}
-    # An installed copy has its bytecode, and so must an editable one.
-    env.pop("PYTHONDONTWRITEBYTECODE", None)
-    env |= {"NUMBA_CACHE_DIR": f"{folder}/kernels", "LAGEN_HOME": f"{folder}/home"}
-    began = time.perf_counter()
-    done = subprocess.run([LAGEN, *arguments], env=env, cwd=folder, capture_output=True, text=True)
-    if done.returncode:
-        sys.exit(done.stderr)
-    return time.perf_counter() - began, "compiling" in done.stderr
+class Installation:
+    """Has this environment's packages, but its own Lagen, kernels, store and resident process."""
+
+    def __init__(self, folder):
+        self.folder, self.bin = folder, folder / "venv" / "bin"
+        subprocess.run([sys.executable, "-m", "venv", "--without-pip", folder / "venv"], check=True)
+        (packages,) = folder.glob("venv/lib/python*/site-packages")
+        (packages / "dependencies.pth").write_text("\n".join(site.getsitepackages()))
+        own = ("LAGEN_", "NUMBA_", "PYTHON")
+        self.env = {name: value for name, value in os.environ.items() if not name.startswith(own)}
+        self.env |= {"LAGEN_HOME": f"{folder}/home", "XDG_RUNTIME_DIR": str(folder)}
+        self.env["XDG_CACHE_HOME"] = f"{folder}/cache"
+        source = shutil.copytree(ROOT, folder / "source", True, shutil.ignore_patterns(*UNUSED))
+        self.seconds([self.bin / "python", "-m", "pip", "install", *OFFLINE, source])
+
+    def seconds(self, command, **variables):
+        began = time.perf_counter()
+        done = subprocess.run(
+            command, env=self.env | variables, cwd=self.folder, stderr=subprocess.PIPE
+        )
+        if done.returncode:
+            sys.exit(done.stderr.decode())
+        return time.perf_counter() - began
+
+    def wait_for_resident(self):
+        while not any(path.is_socket() for path in self.folder.glob("lagen-*/*")):
+            time.sleep(0.1)
+
+
+def commands(installation, file):
+    """Return each column's command."""
+    program = installation.bin / "lagen"
+    return {
+        "dot, SVG": ["dot", "-Tsvg", "-o", "a.svg", file],
+        "lagen-dot, SVG": [f"{program}-dot", "-Tsvg", "-o", "b.svg", file],
+        "lagen layout, SVG": [program, "layout", "--fresh", "-o", "c.svg", file],
+        "dot, PNG": ["dot", "-Tpng", "-o", "a.png", file],
+        "lagen-dot, PNG": [f"{program}-dot", "-Tpng", "-o", "b.png", file],
+    }
+
+
+def row_of(installation, file, repeats):
+    named = commands(installation, file)
+    rounds = [[installation.seconds(each) for each in named.values()] for _ in range(repeats + 1)]
+    medians = dict(zip(named, map(statistics.median, zip(*rounds[1:], strict=True)), strict=True))
+    cells = [f"{file.name} ({len(lagen.read(file).nodes)} nodes)"]
+    for name, seconds in medians.items():
+        share = seconds / medians[f"dot, {name[-3:]}"]
+        cells.append(f"{1000 * seconds:,.0f}" + ("" if name[0] == "d" else f" ({share:.1f})"))
+    return cells
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("file", nargs="?", type=Path, default=EXAMPLE)
-    layout = ["layout", parser.parse_args().file.resolve(), "-o", "picture.svg"]
-    cases = [
-        ("The first `lagen layout`, with no kernel and no database", layout, 1),
-        ("`lagen layout --fresh`", [*layout, "--fresh"], REPEATS),
-        ("`lagen layout --no-store`", [*layout, "--no-store"], REPEATS),
-        ("`lagen --help`", ["--help"], REPEATS),
-    ]
-    rows = []
+    parser.add_argument("files", nargs="+", type=lambda name: Path(name).resolve(), metavar="FILE")
+    parser.add_argument("--repeats", type=int, default=15)
+    arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        for title, arguments, repeats in cases:
-            seconds, notices = zip(*(timed(arguments, folder) for _ in range(repeats)), strict=True)
-            figures = f"{statistics.median(seconds):.2f}", f"{max(seconds):.2f}"
-            rows.append([title, "yes" if any(notices) else "no", *figures])
-            print(*rows[-1], sep="  ", file=sys.stderr, flush=True)
-    print(markdown(["Command", "Compiles", "Median, s", "Slowest, s"], rows, words=2))
+        installation = Installation(Path(folder))
+        first = commands(installation, arguments.files[0])
+        began = time.perf_counter()
+        print(f"First picture: {installation.seconds(first['lagen layout, SVG']):.1f} s")
+        installation.wait_for_resident()
+        print(f"All compiled and resident: {time.perf_counter() - began:.0f} s")
+        alone = [
+            installation.seconds(first["lagen-dot, SVG"], LAGEN_RESIDENT_SECONDS="0")
+            for _ in range(5)
+        ]
+        print(f"lagen-dot without the resident process: {statistics.median(alone):.2f} s\n")
+        rows = [row_of(installation, file, arguments.repeats) for file in arguments.files]
+    print(markdown(["Median, ms", *first], rows))
 
 
 if __name__ == "__main__":
