@@ -9,6 +9,7 @@ import numpy as np
 
 from lagen.model.drawing import Bounds, DrawingData, Paths
 from lagen.model.graph import Attributes, Node
+from lagen.model.view import OmittedEdge
 
 if TYPE_CHECKING:
     import networkx
@@ -28,6 +29,10 @@ class DrawnNode(NamedTuple):
     layer: int | None
     order: int | None
     attrs: Attributes
+    #: In a view: the ids of the nodes that a group stands for, its main member first.
+    members: tuple[str, ...] = ()
+    #: In a view: how many of its predecessors and of its successors are not selected.
+    hidden: tuple[int, int] = (0, 0)
 
 
 class DrawnEdge(NamedTuple):
@@ -42,13 +47,15 @@ class DrawnEdge(NamedTuple):
     #: Whether the edge points against the direction of a layered drawing.
     reversed: bool
     attrs: Attributes
+    #: In a view: how many of the input's edges it stands for.
+    edge_count: int = 1
 
 
 class Drawing(DrawingData):
     """A drawn graph. Units are points, and y grows downward.
 
-    Its public members are ``nodes``, ``edges``, ``bounds``, ``metrics``, ``extent``, ``pos`` and
-    the methods. In Jupyter it shows itself.
+    Its public members are ``nodes``, ``edges``, ``omitted``, ``bounds``, ``metrics``, ``extent``,
+    ``pos`` and the methods. In Jupyter it shows itself.
 
     Examples
     --------
@@ -67,8 +74,13 @@ class Drawing(DrawingData):
         boxes = np.hstack((self.centres, self.sizes)).tolist()
         layers, orders = (_listed(array, len(nodes), None) for array in (self.layers, self.orders))
         rows = zip(nodes, boxes, layers, orders, strict=True)
+        members, hidden = (self.view.members, self.view.hidden) if self.view else ({}, {})
         return {
-            _key(node): DrawnNode(node.id, x, y, width, height, layer, order, node.attrs)
+            _key(node): DrawnNode(
+                *(node.id, x, y, width, height, layer, order, node.attrs),
+                tuple(members.get(node.id, ())),
+                hidden.get(node.id, (0, 0)),
+            )
             for node, (x, y, width, height), layer, order in rows
         }
 
@@ -78,11 +90,17 @@ class Drawing(DrawingData):
         edges = self.graph.edges
         curves = _points(self.curves) if self.curves else [[] for _ in edges]
         turned = _listed(self.reversed, len(edges), False)
-        rows = zip(edges, _points(self.routes), curves, turned, strict=True)
+        counts = self.view.edge_counts if self.view else [1] * len(edges)
+        rows = zip(edges, _points(self.routes), curves, turned, counts, strict=True)
         return [
-            DrawnEdge(edge.source, edge.target, points, curve, is_reversed, edge.attrs)
-            for edge, points, curve, is_reversed in rows
+            DrawnEdge(edge.source, edge.target, points, curve, is_reversed, edge.attrs, count)
+            for edge, points, curve, is_reversed, count in rows
         ]
+
+    @property
+    def omitted(self) -> list[OmittedEdge]:
+        """The edges between drawn nodes that a view does not draw, each with its ``reason``."""
+        return list(self.view.omitted) if self.view else []
 
     @property
     def bounds(self) -> Bounds | None:

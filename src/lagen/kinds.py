@@ -13,6 +13,7 @@ from lagen.layered.options import LayeredOptions
 from lagen.model.graph import Graph
 from lagen.model.options import Options
 from lagen.planar.options import InsertOptions, PlanarizeOptions
+from lagen.views.options import ViewOptions
 
 if TYPE_CHECKING:
     from lagen.drawing import Drawing
@@ -61,7 +62,12 @@ class Kind:
 
     @property
     def engine(self) -> Engine:
-        return cast(Engine, import_module(self.module))
+        module = import_module(self.module)
+        if not issubclass(self.options, ViewOptions):
+            return cast(Engine, module)
+        from lagen.views.engine import ViewEngine
+
+        return ViewEngine(module)
 
 
 DEFAULT_KIND = "layered"

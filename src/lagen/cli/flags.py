@@ -13,7 +13,7 @@ from click.core import ParameterSource
 from lagen.cli.files import read_json
 from lagen.formats.options import ReadOptions
 from lagen.formats.writing import FORMATS
-from lagen.model.options import Size
+from lagen.model.options import Size, Texts
 from lagen.worker.jobs.option_types import choices_of, option_types
 
 Decorator: TypeAlias = Callable[[Callable[..., Any]], Callable[..., Any]]
@@ -64,6 +64,8 @@ def _flag(field: Field[Any], hint: Any, prefix: str) -> Decorator:
         description = f"{description}. One of: {', '.join(choices)}"
     elif hint == Size:
         settings = {"metavar": "WxH"}
+    elif hint == Texts:
+        settings = {"multiple": True}
     elif hint in _METAVARS:
         settings = {"type": hint, "metavar": _METAVARS[hint]}
     elif get_origin(hint) is tuple and all(part in _METAVARS for part in get_args(hint)):
@@ -73,7 +75,9 @@ def _flag(field: Field[Any], hint: Any, prefix: str) -> Decorator:
             "callback": lambda _, __, path: path and read_json(path),
             "metavar": "FILE.json",
         }
-    if field.default is not None and hint is not bool:
+    if metavar := field.metadata["metavar"]:
+        settings["metavar"] = metavar
+    if field.default not in (None, ()) and hint is not bool:
         description = f"{description} [default: {field.default}]"
     return click.option(flag, f"{prefix}_{field.name}", help=description, **settings)
 

@@ -101,7 +101,7 @@ def run_job(
     load_numba_without_blas()
     place = source and ("<stdin>" if source == "-" else source)
     notice = partial(say, "lagen: compiling, which takes a while but is needed only once")
-    with compiling_as_needed(kind_named(kind), notice):
+    with compiling_as_needed(kind_named(kind), notice, timed="time_limit" in options):
         try:
             if name is None:
                 result, notes, cancelled = _run_unstored(graph, kind, options)

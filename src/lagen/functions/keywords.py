@@ -36,6 +36,10 @@ def taking(
 
 
 def options_from(options: type[_Options], parameters: Mapping[str, Any]) -> _Options:
-    """Build options from those of a function's ``locals()`` that they declare."""
+    """Build options from those of a function's ``locals()`` that they declare.
+
+    The options of a view are its ``**view``.
+    """
+    parameters = {**parameters, **parameters.get("view", {})}
     names = (field.name for field in fields(options))
     return options(**{name: parameters[name] for name in names if name in parameters})

@@ -3,13 +3,14 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import Any, Literal, NamedTuple, Self, TypeAlias, TypedDict
+from typing import Any, Literal, NamedTuple, NotRequired, Self, TypeAlias, TypedDict
 
 import numpy as np
 
 from lagen.algorithms.arrays import Bools, Floats, Ints
 from lagen.model.graph import Graph
 from lagen.model.options import Direction
+from lagen.model.view import ViewData
 
 Role: TypeAlias = Literal[
     "cluster", "cluster_label", "title", "node_xlabel", "label", "xlabel", "headlabel", "taillabel"
@@ -57,6 +58,8 @@ class Bounds(TypedDict):
     lower: int
     upper: int
     optimal: bool
+    #: Why the search gave up before its time limit, if it did.
+    reason: NotRequired[str]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -82,6 +85,8 @@ class DrawingData:
     known_metrics: Mapping[str, float] = field(default_factory=dict)
     #: Further top-level fields of the JSON, such as ``bounds`` and ``crossed``.
     extras: Mapping[str, Any] = field(default_factory=dict)
+    #: What is left out, if ``graph`` is a view of the input.
+    view: ViewData | None = None
 
     def __repr__(self) -> str:
         return f"<Drawing of {len(self.graph.nodes)} nodes and {len(self.graph.edges)} edges>"

@@ -12,14 +12,19 @@ from lagen.errors import InputError
 Effort: TypeAlias = Literal["fast", "default", "best"]
 Direction: TypeAlias = Literal["TB", "BT", "LR", "RL"]
 Size: TypeAlias = tuple[float, float]
+#: An option that may be given several times. One text stands for a list of one.
+Texts: TypeAlias = tuple[str, ...]
 
 LARGEST_SIZE = 1e6
 _KIND_NAMES = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
 
 
-def option(default: Any, description: str, least: float = 0, most: float = 2**63 - 1) -> Any:
-    """Declare an option, with the range that a number must lie in."""
-    return field(default=default, metadata={"help": description, "range": (least, most)})
+def option(
+    default: Any, description: str, least: float = 0, most: float = 2**63 - 1, *, metavar: str = ""
+) -> Any:
+    """Declare an option, with the range that a number must lie in and its value's name in help."""
+    metadata = {"help": description, "range": (least, most), "metavar": metavar}
+    return field(default=default, metadata=metadata)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,6 +85,9 @@ def _convert(name: str, hint: Any, value: Any) -> Any:
         return value
     if hint == Size:
         return _size(name, value)
+    if hint == Texts:
+        texts = value if isinstance(value, list | tuple) else () if value is None else (value,)
+        return tuple(_convert(name, str, text) for text in texts)
     if origin is tuple:
         if not isinstance(value, list | tuple) or len(value) != len(parts):
             raise InputError(f"{name} must be a list of {len(parts)} values, not {value!r}")

@@ -7,9 +7,10 @@ from typing import Any, TypeVar
 import numpy as np
 
 from lagen.formats.common.label_text import box_text, edge_text, node_text
-from lagen.formats.json.graph_json import attrs_to_json, subgraph_to_json
+from lagen.formats.json.graph_json import attrs_to_json, graph_from_json, subgraph_to_json
 from lagen.model.drawing import Box, DrawingData, Paths
 from lagen.model.graph import Graph
+from lagen.model.view import OmittedEdge, ViewData
 
 _Drawing = TypeVar("_Drawing", bound=DrawingData)
 
@@ -23,6 +24,8 @@ _FIELDS = (
     "height",
     "graph",
     "metrics",
+    "omitted",
+    "view",
 )
 
 
@@ -30,7 +33,7 @@ def to_layout_json(drawing: DrawingData) -> dict[str, Any]:
     """Return the drawing as JSON values, with its coordinates exactly as they are."""
     graph = drawing.graph
     _, _, right, bottom = drawing.extent
-    return {
+    layout = {
         "nodes": _nodes(drawing),
         "edges": _edges(drawing),
         "boxes": [_box(graph, box) for box in drawing.boxes],
@@ -47,6 +50,9 @@ def to_layout_json(drawing: DrawingData) -> dict[str, Any]:
         "metrics": drawing.metrics,
         **drawing.extras,
     }
+    if drawing.view is not None:
+        _add_view(layout, drawing.view)
+    return layout
 
 
 def to_json(drawing: DrawingData) -> str:
@@ -55,7 +61,8 @@ def to_json(drawing: DrawingData) -> str:
 
 
 def from_layout_json(data: Mapping[str, Any], graph: Graph, kind: type[_Drawing]) -> _Drawing:
-    """Return the drawing of this graph that ``to_layout_json`` gave."""
+    """Return the drawing of this graph that ``to_layout_json`` gave. A view brings its own."""
+    graph, view = _view_of(data) if "view" in data else (graph, None)
     nodes, edges = data["nodes"], data["edges"]
     is_curved = any("curve" in edge for edge in edges)
     # With no edges to tell, a layered drawing still has its (empty) array of reversals.
@@ -76,6 +83,7 @@ def from_layout_json(data: Mapping[str, Any], graph: Graph, kind: type[_Drawing]
         reversed=np.array([edge["reversed"] for edge in edges], bool) if has_reversals else None,
         known_metrics=data.get("metrics", {}),
         extras={name: value for name, value in data.items() if name not in _FIELDS},
+        view=view,
     )
 
 
@@ -125,3 +133,55 @@ def _box(graph: Graph, box: Box) -> dict[str, Any]:
     place = {name: float(getattr(box, name)) for name in ("x", "y", "width", "height")}
     item = {"role": box.role, "owner": int(box.owner), **place, "label": box_text(graph, box)}
     return item | {"name": graph.subgraphs[box.owner].name} if box.role == "cluster" else item
+
+
+def _add_view(layout: dict[str, Any], view: ViewData) -> None:
+    """Add a view's fields to the layout JSON of its drawing."""
+    for node in layout["nodes"]:
+        name = node["id"]
+        if name in view.members:
+            node["members"] = list(view.members[name])
+        if name in view.hidden:
+            node["hidden"] = dict(zip(("in", "out"), view.hidden[name], strict=True))
+        if name in view.hubs_of:
+            node["hubs"] = [hub.id for hub in view.hubs_of[name]]
+    for edge, count in zip(layout["edges"], view.edge_counts, strict=True):
+        edge |= _count(view, edge["source"], edge["target"], count)
+    layout["omitted"] = [
+        {"source": source, "target": target, "reason": reason} | _count(view, source, target, count)
+        for source, target, reason, count in view.omitted
+    ]
+    layout["view"] = {
+        "note": view.note,
+        "focus": list(view.focus),
+        "hubs": [hub._asdict() for hub in view.hubs],
+        "nodes": {"total": view.whole[0], "selected": view.selected_nodes},
+        "edges": {"total": view.whole[1], **view.tally._asdict()},
+    }
+
+
+def _view_of(layout: Mapping[str, Any]) -> tuple[Graph, ViewData]:
+    """Return the drawn graph and the view of a layout JSON that has the field ``view``."""
+    nodes, edges, summary = layout["nodes"], layout["edges"], layout["view"]
+    graph = layout["graph"] | {
+        "directed": layout["directed"],
+        "nodes": [{"attrs": {}, "size": None, **node} for node in nodes],
+        "edges": [{"attrs": {}, **edge} for edge in edges],
+    }
+    return graph_from_json(graph), ViewData(
+        whole=(summary["nodes"]["total"], summary["edges"]["total"]),
+        focus=summary["focus"],
+        members={node["id"]: node["members"] for node in nodes if "members" in node},
+        hidden={n["id"]: (n["hidden"]["in"], n["hidden"]["out"]) for n in nodes if "hidden" in n},
+        edge_counts=[edge.get("count", 1) for edge in edges],
+        omitted=[
+            OmittedEdge(edge["source"], edge["target"], edge["reason"], edge.get("count", 1))
+            for edge in layout["omitted"]
+        ],
+        selected_nodes=summary["nodes"]["selected"],
+        grouped_edges=summary["edges"]["grouped"],
+    )
+
+
+def _count(view: ViewData, source: str, target: str, count: int) -> dict[str, int]:
+    return {"count": count} if source in view.members or target in view.members else {}

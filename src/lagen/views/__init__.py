@@ -1,0 +1,1 @@
+"""Views of a graph: a selection, then a grouping, then a simplification."""

@@ -1,0 +1,1 @@
+"""Finding groups by the graph's structure alone."""

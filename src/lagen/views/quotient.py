@@ -1,0 +1,101 @@
+"""The graph in which each group is one node, and its edges to each other node are merged."""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from lagen.algorithms.arrays import Ints
+from lagen.model.graph import Attributes, Edge, Graph, Node, Subgraph
+from lagen.views.grouping import Group, subgraph_members
+from lagen.views.selection import Selection, plain_graph, subgraphs_of
+
+_LONGEST_TITLE = 32
+_GROUP_STYLE = {"shape": "box", "style": "rounded,filled", "color": "#3d5a80", "class": "group"}
+#: Fills from light to dark, for groups of under 10, under 100, under 1,000 and more members.
+_FILLS = ("#eef4fb", "#dce9f7", "#c3daf1", "#a6c8ea")
+
+
+class Quotient(NamedTuple):
+    """``tails``, ``heads`` and ``counts`` follow the graph's edges, and ``hidden`` its nodes."""
+
+    graph: Graph
+    tails: Ints
+    heads: Ints
+    counts: Ints
+    hidden: Ints
+
+
+def quotient(selection: Selection, groups: list[Group]) -> Quotient:
+    """A group takes the place of its first member. Edges that touch no group stay as they are."""
+    graph, tails, heads = plain_graph(selection), selection.tails, selection.heads
+    if not groups:
+        return Quotient(graph, tails, heads, np.ones(len(tails), np.int64), selection.hidden)
+    firsts, is_grouped = np.arange(len(graph.nodes)), np.zeros(len(graph.nodes), np.bool_)
+    for group in groups:
+        firsts[group.members], is_grouped[group.members] = group.members.min(), True
+    kept, places = np.unique(firsts, return_inverse=True)
+    graph.nodes = [selection.nodes[node] for node in kept.tolist()]
+    for group in groups:
+        graph.nodes[places[group.members[0]]] = _group_node(group)
+    graph.subgraphs = _subgraphs(selection, groups, graph.nodes)
+
+    is_merged = is_grouped[tails] | is_grouped[heads]
+    tails, heads = places[tails], places[heads]
+    outer = np.flatnonzero(~is_merged | (tails != heads))
+    keys = np.where(is_merged, tails * len(kept) + heads, -1 - np.arange(len(tails)))
+    _, first_edges, counts = np.unique(keys[outer], return_index=True, return_counts=True)
+    order = np.argsort(first_edges)
+    edges, counts = outer[first_edges[order]], counts[order]
+    tails, heads, most = tails[edges], heads[edges], int(counts.max(initial=1))
+    rows = zip(edges.tolist(), tails.tolist(), heads.tolist(), counts.tolist(), strict=True)
+    graph.edges = [
+        Edge(graph.nodes[tail].id, graph.nodes[head].id, _merged_style(count, most))
+        if is_merged[edge]
+        else selection.edges[edge]
+        for edge, tail, head, count in rows
+    ]
+    hidden = np.zeros((len(kept), 2), np.int64)
+    np.add.at(hidden, places, selection.hidden)
+    return Quotient(graph, tails, heads, counts, hidden)
+
+
+def _group_node(group: Group) -> Node:
+    title, size = " ".join(group.title.split()), len(group.members)
+    if len(title) > _LONGEST_TITLE:
+        title = title[: _LONGEST_TITLE - 1] + "…"
+    if group.is_named_after_member:
+        extent = f"and {size - 1:,} more"
+    else:
+        extent = f"{size:,} node{'s' if size > 1 else ''}"
+    label = title.replace("\\", "\\\\").replace("&", "&amp;") + "\\n" + extent
+    fill = _FILLS[min(len(str(size)), len(_FILLS)) - 1]
+    return Node(group.id, {"label": label, "fillcolor": fill, **_GROUP_STYLE})
+
+
+def _merged_style(count: int, most: int) -> Attributes:
+    if count == 1:
+        return {}
+    width = 1 + 2.5 * math.log(count) / math.log(max(most, 30))
+    return {"xlabel": f"{count:,}", "fontsize": "12", "penwidth": f"{width:.1f}"}
+
+
+def _subgraphs(selection: Selection, groups: list[Group], nodes: list[Node]) -> list[Subgraph]:
+    """Put each group into the innermost cluster that holds all its members and stays open."""
+    subgraphs = [replace(part, nodes=list(part.nodes)) for part in selection.subgraphs]
+    members = subgraph_members(selection)
+    clusters_of: dict[int, list[int]] = {}
+    for index, subgraph in enumerate(subgraphs):
+        for node in members[index] if subgraph.is_cluster else ():
+            clusters_of.setdefault(node, []).append(index)
+    for group in groups if clusters_of else ():
+        nodes_in = set(group.members.tolist())
+        around = [
+            index
+            for index in clusters_of.get(int(group.members[0]), ())
+            if (group.cluster is None or index < group.cluster) and nodes_in <= members[index]
+        ]
+        if around:
+            subgraphs[around[-1]].nodes.append(group.id)
+    return subgraphs_of(subgraphs, {node.id for node in nodes})
