@@ -1,4 +1,4 @@
-"""Planarization, edge insertion and SPQR trees. Each imports its engine when called."""
+"""Planarization, edge insertion, planarity and SPQR trees. Each imports its engine when called."""
 
 from collections.abc import Callable, Hashable, Mapping
 from typing import TYPE_CHECKING, Any
@@ -14,6 +14,7 @@ from lagen.planar.options import ImprovementMethod, InsertionMethod, InsertOptio
 
 if TYPE_CHECKING:
     from lagen.planar.decomposition import Decomposition
+    from lagen.planar.planarity import Planarity
 
 
 @taking(PlanarizeOptions)
@@ -153,6 +154,54 @@ def insert_edge(
     constraints = with_node_ids(constraints, id_of)
     options = options_from(InsertOptions, {**locals(), "edge": (id_of(source), id_of(target))})
     return run(checked, options, Control())
+
+
+def planarity(graph: GraphLike, *, constraints: Mapping[Any, Any] | None = None) -> "Planarity":
+    """Test whether a graph can be drawn without crossings, and give the evidence either way.
+
+    Parameters
+    ----------
+    graph
+        A ``lagen.Graph`` or any networkx graph. It is not changed.
+    constraints
+        For some nodes, a tree that says how their edges may be ordered around them. With these,
+        the test is that for ec-planarity.
+
+    Returns
+    -------
+    Planarity
+        True in a condition if ``planar``. It holds an ``embedding``, or else a ``kuratowski``
+        subdivision, or else the nodes whose constraints are in ``conflict``. It has ``to_dict()``,
+        ``draw()`` and ``save(path)``.
+
+    Raises
+    ------
+    InputError
+        If the graph or a constraint is wrong.
+
+    Notes
+    -----
+    The test takes O(V + E). A subdivision of k edges takes O(k log E) further tests, and a conflict
+    among k nodes O(k log V).
+
+    References
+    ----------
+    .. [1] Brandes, "The left-right planarity test", 2009.
+    .. [2] Gutwenger, Klein and Mutzel, "Planarity testing and optimal edge insertion with embedding
+       constraints", Journal of Graph Algorithms and Applications 12(1), 2008.
+
+    Examples
+    --------
+    >>> import lagen, networkx
+    >>> lagen.planarity(networkx.cubical_graph()).planar
+    True
+    >>> lagen.planarity(networkx.petersen_graph()).kuratowski.kind
+    'K3,3'
+    """
+    from lagen.planar.planarity import check_planarity
+
+    checked = as_graph(graph)
+    return check_planarity(checked, with_node_ids(constraints, _namer(checked)))
 
 
 def spqr_tree(graph: GraphLike) -> "Decomposition":

@@ -1,5 +1,6 @@
 """Embedding constraints: trees that say how the edges around a node may be ordered."""
 
+from bisect import bisect_left
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from reprlib import repr as brief
@@ -11,6 +12,7 @@ from lagen.model.limits import enforce
 
 ConstraintKind: TypeAlias = Literal["grouping", "mirror", "oriented"]
 _KINDS: tuple[ConstraintKind, ...] = ("grouping", "mirror", "oriented")
+MOST_BLAMED = 5
 
 
 @dataclass(frozen=True)
@@ -73,6 +75,43 @@ def resolve_constraints(graph: Graph, data: Any, new_edge: int = -1) -> dict[int
             raise _error(node, "the graph has no such node")
         resolved[index_of[node]] = _resolve_tree(node, tree, darts_at[node], new_edge)
     return dict(sorted(resolved.items()))
+
+
+def conflicting_nodes(
+    constraints: Mapping[int, Constraint],
+    can_hold: Callable[[dict[int, Constraint]], bool],
+    most: int,
+) -> list[int]:
+    """Return up to ``most`` nodes of a minimal set whose constraints cannot hold together.
+
+    All constraints together must fail. The set is empty if the graph fails without any. Each node
+    takes a binary search.
+    """
+
+    def fails(nodes: list[int]) -> bool:
+        return not can_hold({node: constraints[node] for node in nodes})
+
+    needed: list[int] = []
+    candidates = list(constraints)
+    while len(needed) < most and not fails(needed):
+        last = bisect_left(
+            range(len(candidates)), True, key=lambda at: fails(needed + candidates[: at + 1])
+        )
+        needed.append(candidates[last])
+        del candidates[last:]
+    return sorted(needed)
+
+
+def explain_conflict(ids: list[str]) -> str:
+    """Say in a sentence that the constraints at these nodes fail, naming the first few."""
+    names = [repr(node) for node in ids[: MOST_BLAMED + 1]]
+    if len(names) == 1:
+        return f"the constraint at node {names[0]} cannot hold in any planar embedding"
+    last = "others" if len(names) > MOST_BLAMED else names[-1]
+    return (
+        f"the constraints at nodes {', '.join(names[:-1])} and {last} "
+        "cannot hold together in any planar embedding"
+    )
 
 
 def _parse_tree(node: str, data: Any, depth: int) -> Constraint:

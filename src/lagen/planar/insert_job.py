@@ -10,16 +10,21 @@ from lagen.drawing import Drawing
 from lagen.errors import InputError
 from lagen.model.control import Control, StageData
 from lagen.model.graph import Edge, Graph, Node
-from lagen.planar.constraints import Constraint, resolve_constraints
+from lagen.planar.constraints import (
+    MOST_BLAMED,
+    Constraint,
+    conflicting_nodes,
+    explain_conflict,
+    resolve_constraints,
+)
 from lagen.planar.decomposition import Decomposition
-from lagen.planar.insertion import Insertion, conflicting_nodes
+from lagen.planar.insertion import Insertion
 from lagen.planar.options import InsertOptions
 from lagen.planar.orthogonal.draw import draw_planarization
 from lagen.planar.planarization import Planarization
 from lagen.planar.stages import Stages, describe_planarization, stored_planarization, unweighted
 
 _NEW_EDGE_STYLE = {"color": "#d62728", "penwidth": "2"}
-_MOST_BLAMED = 5
 
 
 def run(graph: Graph, options: InsertOptions, control: Control) -> Drawing:
@@ -104,18 +109,12 @@ def _drawn(whole: Graph, found: Planarization, options: InsertOptions, control: 
 def _why_not_planar(
     whole: Graph, constraints: dict[int, Constraint], control: Control
 ) -> InputError:
-    nodes = conflicting_nodes(
-        unweighted(whole), constraints, _MOST_BLAMED + 1, control.raise_if_cancelled
-    )
-    names = [repr(whole.nodes[node].id) for node in nodes]
-    if len(names) == 1:
-        return InputError(f"the constraint at node {names[0]} cannot hold in any planar embedding")
-    if names:
-        last = "others" if len(names) > _MOST_BLAMED else names[-1]
-        return InputError(
-            f"the constraints at nodes {', '.join(names[:-1])} and {last} "
-            "cannot hold together in any planar embedding"
-        )
+    def can_hold(some: dict[int, Constraint]) -> bool:
+        control.raise_if_cancelled()
+        return Insertion(unweighted(whole), some).any_embedding() is not None
+
+    if nodes := conflicting_nodes(constraints, can_hold, MOST_BLAMED + 1):
+        return InputError(explain_conflict([whole.nodes[node].id for node in nodes]))
     *edges, new = ({edge.source, edge.target} for edge in whole.edges)
     hint = "; it has such an edge already, which counts as well" if new in edges else ""
     return InputError(

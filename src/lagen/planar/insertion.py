@@ -1,6 +1,5 @@
 """Inserting one edge into a planar graph, under embedding constraints or none."""
 
-from bisect import bisect_left
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 
@@ -82,33 +81,6 @@ class Insertion:
             and origin[around[node][at - 1] ^ 1] not in hubs
             and embedding.clockwise[dart ^ 1] != dart
         ]
-
-
-def conflicting_nodes(
-    graph: WeightedGraph,
-    constraints: Mapping[int, Constraint],
-    most: int,
-    checkpoint: Callable[[], None],
-) -> list[int]:
-    """Return up to ``most`` nodes of a minimal set whose constraints cannot hold together.
-
-    All constraints together must fail for the graph without its last edge. The set is empty if
-    that graph is not planar. Each node takes a binary search.
-    """
-
-    def fails(nodes: list[int]) -> bool:
-        checkpoint()
-        return not Insertion(graph, {node: constraints[node] for node in nodes}).any_embedding()
-
-    needed: list[int] = []
-    candidates = list(constraints)
-    while len(needed) < most and not fails(needed):
-        last = bisect_left(
-            range(len(candidates)), True, key=lambda at: fails(needed + candidates[: at + 1])
-        )
-        needed.append(candidates[last])
-        del candidates[last:]
-    return sorted(needed)
 
 
 def _with_path(

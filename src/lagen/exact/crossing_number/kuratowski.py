@@ -1,12 +1,11 @@
 """Partial planarizations, and the Kuratowski subdivisions that they still hold."""
 
-from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
 
 from lagen.algorithms.arrays import Ints
-from lagen.planar.left_right.obstruction import find_obstruction
+from lagen.planar.left_right.obstruction import branch_paths, find_obstruction
 from lagen.planar.weighted import WeightedGraph
 
 
@@ -57,26 +56,9 @@ def find_subdivision(partial: Partial, random: np.random.Generator) -> Subdivisi
     segments = find_obstruction(node_count, partial.origin, random.permutation(len(origin) // 2))
     if segments is None:
         return None
-    around = defaultdict(list)
-    for segment in segments.tolist():
-        for dart in 2 * segment, 2 * segment + 1:
-            around[origin[dart]].append(dart)
-    return _traced(around, origin, node_count)
-
-
-def _traced(around: dict[int, list[int]], origin: list[int], node_count: int) -> Subdivision:
-    """Follow the paths of a subdivision, given as the darts that leave each of its nodes."""
-    branches = [node for node, darts in around.items() if len(darts) > 2]
-    ends: list[tuple[int, int]] = []
-    lengths, paths = [], np.zeros((10, node_count), np.int64)
-    for start, branch in enumerate(branches):
-        for dart in around[branch]:
-            path = [dart]
-            while len(onward := around[origin[path[-1] ^ 1]]) == 2:
-                path.append(onward[onward[0] == path[-1] ^ 1])
-            end = branches.index(origin[path[-1] ^ 1])
-            if start < end:
-                paths[len(ends), : len(path)] = path
-                ends.append((start, end))
-                lengths.append(len(path))
-    return Subdivision(np.array(branches), np.array(ends), paths, np.array(lengths))
+    branches, traced = branch_paths(segments, origin)
+    ends = [(branches.index(origin[p[0]]), branches.index(origin[p[-1] ^ 1])) for p in traced]
+    paths = np.zeros((10, node_count), np.int64)
+    for row, path in zip(paths, traced, strict=False):
+        row[: len(path)] = path
+    return Subdivision(np.array(branches), np.array(ends), paths, np.array([*map(len, traced)]))

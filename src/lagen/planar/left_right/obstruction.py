@@ -1,5 +1,6 @@
 """A minimal non-planar subgraph, which is a subdivision of K5 or K3,3 (Kuratowski, 1930)."""
 
+from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
@@ -34,6 +35,24 @@ def find_obstruction(node_count: int, origin: Ints, order: Ints) -> Ints | None:
     if _shrink(workspace_for(node_count, origin), rest, order, order.copy()):
         return np.flatnonzero(states == _NEEDED)
     return None
+
+
+def branch_paths(edges: Ints, origin: list[int]) -> tuple[list[int], list[list[int]]]:
+    """Return a subdivision's branch nodes, and the darts of each path from its earlier end."""
+    around = defaultdict(list)
+    for edge in edges.tolist():
+        for dart in 2 * edge, 2 * edge + 1:
+            around[origin[dart]].append(dart)
+    branches = [node for node, darts in around.items() if len(darts) > 2]
+    paths = []
+    for start, branch in enumerate(branches):
+        for dart in around[branch]:
+            path = [dart]
+            while len(onward := around[origin[path[-1] ^ 1]]) == 2:
+                path.append(onward[onward[0] == path[-1] ^ 1])
+            if start < branches.index(origin[path[-1] ^ 1]):
+                paths.append(path)
+    return branches, paths
 
 
 @kernel
