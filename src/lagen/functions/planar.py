@@ -1,16 +1,18 @@
 """Planarization, edge insertion, planarity and SPQR trees. Each imports its engine when called."""
 
 from collections.abc import Callable, Hashable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 from lagen.drawing import Drawing
 from lagen.formats.objects import GraphLike, as_graph
 from lagen.functions.keywords import options_from, taking
+from lagen.functions.views import ViewKeywords, naming_ids
 from lagen.model.control import Control
 from lagen.model.graph import Graph
 from lagen.model.options import Effort, Size
 from lagen.planar.constraints import with_node_ids
 from lagen.planar.options import ImprovementMethod, InsertionMethod, InsertOptions, PlanarizeOptions
+from lagen.views.engine import draw_view
 
 if TYPE_CHECKING:
     from lagen.planar.decomposition import Decomposition
@@ -29,6 +31,7 @@ def planarize(
     node_size: Size | str | None = None,
     seed: int = 0,
     time_limit: float | None = None,
+    **view: Unpack[ViewKeywords],
 ) -> Drawing:
     """Draw a graph with horizontal and vertical edges, and few crossings.
 
@@ -55,6 +58,10 @@ def planarize(
         Seed of the random choices.
     time_limit
         Return the best result found within these seconds.
+    **view
+        Draw a view of the graph. ``around``, ``depth``, ``ancestors_of``, ``descendants_of``,
+        ``between``, ``where`` and ``exclude`` select; ``collapse``, ``group_by``, ``overview`` and
+        ``open`` group; ``reduce``, ``hubs``, ``bundle``, ``simplify`` and ``aspect`` simplify.
 
     Returns
     -------
@@ -88,7 +95,8 @@ def planarize(
 
     checked = as_graph(graph)
     constraints = with_node_ids(constraints, _namer(checked))
-    return run(checked, options_from(PlanarizeOptions, locals()), Control())
+    view = naming_ids(checked, view)
+    return draw_view(run, checked, options_from(PlanarizeOptions, locals()), Control())
 
 
 @taking(InsertOptions)

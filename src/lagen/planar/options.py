@@ -6,6 +6,7 @@ from typing import Any, Literal, TypeAlias
 from lagen.errors import InputError
 from lagen.model.options import Effort, Options, option
 from lagen.planar.constraints import parse_constraints
+from lagen.views.options import ViewOptions
 
 InsertionMethod: TypeAlias = Literal["fixed", "variable"]
 ImprovementMethod: TypeAlias = Literal["star", "reinsertion", "none"]
@@ -21,7 +22,7 @@ class ConstrainedOptions(Options):
 
 
 @dataclass(frozen=True, kw_only=True)
-class PlanarizeOptions(ConstrainedOptions):
+class PlanarizeOptions(ViewOptions, ConstrainedOptions):
     effort: Effort = option("default", "How hard to search for few crossings")
     insertion: InsertionMethod = option("fixed", "Insert edges into one embedding, or the best")
     improvement: ImprovementMethod = option("star", "What to take out and insert again")
