@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from lagen.functions.reading import read
     from lagen.model.drawing import Bounds
     from lagen.model.graph import Edge, Graph, Html, Node, Subgraph
+    from lagen.model.view import OmittedEdge
 
 __all__ = [
     "Bounds",
@@ -30,6 +31,7 @@ __all__ = [
     "LagenWarning",
     "LimitError",
     "Node",
+    "OmittedEdge",
     "Subgraph",
     "count_crossings",
     "crossing_number",
@@ -58,6 +60,7 @@ _HOMES = {
     "LagenWarning": "lagen.errors",
     "LimitError": "lagen.errors",
     "Node": "lagen.model.graph",
+    "OmittedEdge": "lagen.model.view",
     "Subgraph": "lagen.model.graph",
     "count_crossings": "lagen.functions.counting",
     "crossing_number": "lagen.functions.exact",
