@@ -2,12 +2,13 @@
 
 import time
 from collections.abc import Mapping
-from functools import cache
-from typing import Any
+from functools import cache, partial
+from typing import Any, Unpack
 
 from lagen.drawing import Drawing
 from lagen.formats.objects import GraphLike, as_graph
 from lagen.functions.keywords import options_from, taking
+from lagen.functions.views import ViewKeywords, naming_ids
 from lagen.layered.options import (
     CyclesMethod,
     LayeredOptions,
@@ -21,6 +22,7 @@ from lagen.layered.options import (
 from lagen.layered.pipeline import run
 from lagen.model.control import Control
 from lagen.model.options import Direction, Effort, Size
+from lagen.views.engine import draw_view
 
 
 @taking(LayeredOptions)
@@ -48,6 +50,7 @@ def layout(
     node_size: Size | str | None = None,
     seed: int = 0,
     time_limit: float | None = None,
+    **view: Unpack[ViewKeywords],
 ) -> Drawing:
     """Lay a graph out in layers, with few crossings.
 
@@ -103,6 +106,10 @@ def layout(
         Seed of the random choices.
     time_limit
         Return the best result found within these seconds.
+    **view
+        Draw a view of the graph. ``around``, ``depth``, ``ancestors_of``, ``descendants_of``,
+        ``between``, ``where`` and ``exclude`` select; ``collapse``, ``group_by``, ``overview`` and
+        ``open`` group; ``reduce``, ``hubs``, ``bundle``, ``simplify`` and ``aspect`` simplify.
 
     Returns
     -------
@@ -139,9 +146,11 @@ def layout(
     began = time.monotonic()
     if stable is None:
         stable = previous is not None and not improve
+    checked = as_graph(graph)
+    view = naming_ids(checked, view)
     options = options_from(LayeredOptions, locals())
     earlier = previous.to_dict() if isinstance(previous, Drawing) else previous
-    return run(as_graph(graph), options, Control(previous=earlier), began=began)
+    return draw_view(partial(run, began=began), checked, options, Control(previous=earlier))
 
 
 @cache

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
 from lagen.errors import InputError
-from lagen.model.options import Direction, Effort, Options, option
+from lagen.model.options import Direction, Effort, option
+from lagen.views.options import ViewOptions
 
 CyclesMethod: TypeAlias = Literal[
     "eades-lin-smyth", "greedy", "berger-shor", "exact", "breadth-first", "colouring"
@@ -28,7 +29,7 @@ WIDTH_KEEPERS = {
 
 
 @dataclass(frozen=True, kw_only=True)
-class LayeredOptions(Options):
+class LayeredOptions(ViewOptions):
     """A method left at ``None`` is Lagen's choice; a method that is named is what runs."""
 
     effort: Effort = option("default", "How hard to search for few crossings")
