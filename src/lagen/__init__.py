@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from lagen.functions.counting import count_crossings, list_crossings
     from lagen.functions.exact import crossing_number, exact_ordering, feedback_arcs, one_sided
     from lagen.functions.layered import layout
-    from lagen.functions.planar import insert_edge, planarize, spqr_tree
+    from lagen.functions.planar import insert_edge, planarity, planarize, spqr_tree
     from lagen.functions.reading import read
     from lagen.model.drawing import Bounds
     from lagen.model.graph import Edge, Graph, Html, Node, Subgraph
@@ -41,6 +41,7 @@ __all__ = [
     "layout",
     "list_crossings",
     "one_sided",
+    "planarity",
     "planarize",
     "read",
     "spqr_tree",
@@ -70,6 +71,7 @@ _HOMES = {
     "layout": "lagen.functions.layered",
     "list_crossings": "lagen.functions.counting",
     "one_sided": "lagen.functions.exact",
+    "planarity": "lagen.functions.planar",
     "planarize": "lagen.functions.planar",
     "read": "lagen.functions.reading",
     "spqr_tree": "lagen.functions.planar",

@@ -6,6 +6,7 @@ COMMANDS = {
     "compare": ("lagen.cli.compare:compare", "Draw a graph by several methods, side by side."),
     "planarize": ("lagen.cli.planar:planarize", "Draw graphs orthogonally, with few crossings."),
     "insert": ("lagen.cli.planar:insert", "Add an edge to a planar graph, with fewest crossings."),
+    "planarity": ("lagen.cli.planar:planarity", "Test whether a graph is planar, and show why."),
     "exact": ("lagen.cli.exact:exact", "Solve a hard problem, and prove the result."),
     "submit": ("lagen.cli.submit:submit", "Queue a job for the workers, and print its id."),
     "status": ("lagen.cli.jobs:status", "Show a job, or the state of the service."),
