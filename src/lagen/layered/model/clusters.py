@@ -33,12 +33,20 @@ class Clusters:
     paddings: Floats
     #: The width and height, top to bottom, that the label needs.
     least_sizes: Floats
+    #: The clusters that span all layers and stand in this order, from left to right.
+    lanes: tuple[int, ...] = ()
 
     def __len__(self) -> int:
         return len(self.parents)
 
-    def spans(self, places: NDArray[_Number]) -> tuple[NDArray[_Number], NDArray[_Number]]:
-        """Return for each cluster the least and the greatest of its nodes' layers, or the like."""
+    def spans(self, layers: NDArray[_Number]) -> tuple[NDArray[_Number], NDArray[_Number]]:
+        """Return each cluster's first and last layer, or level."""
+        tops, bottoms = self.ranges(layers)
+        tops[list(self.lanes)], bottoms[list(self.lanes)] = tops[0], bottoms[0]
+        return tops, bottoms
+
+    def ranges(self, places: NDArray[_Number]) -> tuple[NDArray[_Number], NDArray[_Number]]:
+        """Return for each cluster the least and the greatest of its nodes' values."""
         tops, bottoms = np.full(len(self), places.max()), np.full(len(self), places.min())
         np.minimum.at(tops, self.homes, places)
         np.maximum.at(bottoms, self.homes, places)
@@ -73,7 +81,7 @@ def find_clusters(graph: Graph, measures: Measures, direction: Direction) -> Clu
     """Return the clusters that hold a node, if there are any."""
     if not any(subgraph.is_cluster for subgraph in graph.subgraphs):
         return None
-    parents, subgraphs, homes = _nesting(graph)
+    parents, subgraphs, homes = nesting(graph)
     used = np.bincount(homes, minlength=len(parents)) > 0
     for cluster in range(len(parents) - 1, 0, -1):
         used[parents[cluster]] |= used[cluster]
@@ -102,7 +110,8 @@ def label_justification(graph: Graph, subgraph: int) -> int:
     )
 
 
-def _nesting(graph: Graph) -> tuple[list[int], list[int], Ints]:
+def nesting(graph: Graph) -> tuple[list[int], list[int], Ints]:
+    """Return the ``parents``, ``subgraphs`` and ``homes`` of all clusters, empty ones too."""
     indices = node_indices(graph)
     parents, subgraphs = [0], [-1]
     homes = np.zeros(len(indices), np.int64)

@@ -6,6 +6,7 @@ import numpy as np
 
 from lagen.algorithms.arrays import Bools, Ints
 from lagen.algorithms.digraph import connected_components
+from lagen.appearance.values import flag
 from lagen.model.graph import Graph
 from lagen.model.indices import node_indices
 
@@ -25,10 +26,20 @@ class RankSets:
     last_distance: int
 
 
+def rank_kinds(graph: Graph) -> list[str]:
+    """Return each subgraph's ``rank``, or "". As in dot, a cluster's counts under ``newrank``."""
+    on_clusters = flag(graph.attrs, "newrank")
+    return [
+        kind if kind in _KINDS and (on_clusters or not subgraph.is_cluster) else ""
+        for subgraph in graph.subgraphs
+        for kind in [subgraph.attrs.get("rank", "").lower()]
+    ]
+
+
 def find_rank_sets(graph: Graph) -> RankSets | None:
     """Return the sets, if there are any. A node that is put both first and last stays first."""
-    kinds = [subgraph.attrs.get("rank", "").lower() for subgraph in graph.subgraphs]
-    if not any(kind in _KINDS for kind in kinds):
+    kinds = rank_kinds(graph)
+    if not any(kinds):
         return None
     indices = node_indices(graph)
     # A subgraph's nodes are tied by the outermost subgraph around it that has a rank.
@@ -36,7 +47,7 @@ def find_rank_sets(graph: Graph) -> RankSets | None:
     members: dict[int, list[int]] = {}
     for index, subgraph in enumerate(graph.subgraphs):
         ruler = None if subgraph.parent is None else rulers[subgraph.parent]
-        rulers.append(ruler := index if ruler is None and kinds[index] in _KINDS else ruler)
+        rulers.append(ruler := index if ruler is None and kinds[index] else ruler)
         if ruler is not None and subgraph.nodes:
             members.setdefault(ruler, []).extend(indices[name] for name in subgraph.nodes)
     firsts = [nodes[0] for index, nodes in members.items() if kinds[index] in ("min", "source")]
