@@ -10,15 +10,15 @@ def graph_of(count, pairs):
     return lagen.Graph(nodes, [lagen.Edge(nodes[a].id, nodes[b].id) for a, b in pairs])
 
 
-def dependencies(count):
-    """Each package needs one or two older ones, 1.5 on average.
+def dependencies(count, least=1, most=2):
+    """Each package needs from ``least`` to ``most`` older ones.
 
     Half of the picks go by popularity, which makes a few libraries that very many need.
     """
     chance, needed, pairs = random.Random(0), [0], []
     for package in range(1, count):
         picks = set()
-        while len(picks) < min(package, 1 + package % 2):
+        while len(picks) < min(package, least + package % (most - least + 1)):
             picks.add(chance.choice(needed) if chance.random() < 0.5 else chance.randrange(package))
         needed += sorted(picks)
         pairs += [(package, library) for library in sorted(picks)]
