@@ -10,12 +10,12 @@ from lagen.algorithms.digraph import push_forward
 from lagen.algorithms.network_simplex import HARD, Network, minimise
 from lagen.layered import phases
 from lagen.layered.layering.network_simplex import assign_layers
-from lagen.layered.model.problem import pose
+from lagen.layered.model.problem import make_problem
 from lagen.layered.model.proper_graph import NODE
 from lagen.layered.options import LayeredOptions
 from lagen.layered.positioning import brandes_koepf, gansner
 from lagen.layered.positioning.spacing import RESOLUTION, separations
-from lagen.layered.subdivision import make_frame
+from lagen.layered.subdivision import subdivide
 from tests.layered.diagrams import graph_of, random_diagram, random_graph, with_labels, with_sizes
 from tests.layered.random_inputs import context, digraph, random_dag
 from tests.layered.support import seeded
@@ -74,9 +74,9 @@ def test_nodes_that_may_lie_anywhere_even_out_the_layers():
 
 
 def proper_graph_of(graph):
-    problem, fast = pose(graph, LayeredOptions()), context(effort="fast")
+    problem, fast = make_problem(graph, LayeredOptions()), context(effort="fast")
     layered = phases.assign_layers(problem, phases.remove_cycles(problem, fast), fast)
-    return make_frame(problem, phases.order_layers(problem, layered, fast))
+    return subdivide(problem, phases.order_layers(problem, layered, fast))
 
 
 def neighbours(proper):
