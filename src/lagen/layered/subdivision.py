@@ -17,6 +17,8 @@ from lagen.layered.model.problem import Problem
 from lagen.layered.model.proper_graph import DUMMY, LABEL, LABEL_GAP, NODE, WALL, ProperGraph
 from lagen.layered.model.stages import Ordered
 
+_SMALL_FAN = 4
+
 
 def subdivide(problem: Problem, ordered: Ordered) -> ProperGraph:
     """Lay out the slots of nodes, bends, labels and walls, and work out the room each needs."""
@@ -161,12 +163,11 @@ def _make_room_for_labels(proper: ProperGraph) -> None:
     reached = proper.levels[proper.lowers]
     middles = label_levels(reached[proper.starts[:-1]] - 1, reached[proper.starts[1:] - 1])
     slots = proper.lowers[reached == middles[proper.edge_of]]
+    sides = _label_sides(proper)
     for edge, slot in zip(proper.edges.tolist(), slots.tolist(), strict=True):
         if edge in problem.measures.edge_labels:
             proper.label_slots[edge] = slot
-            proper.extents[int(problem.label_side > 0), slot] = (
-                problem.label_size(edge)[0] + LABEL_GAP
-            )
+            proper.extents[int(sides[slot] > 0), slot] = problem.label_size(edge)[0] + LABEL_GAP
     for edge, slot in proper.label_slots.items():
         proper.kinds[slot] = LABEL
         proper.half_heights[slot] = problem.label_size(edge)[1] / 2
@@ -175,3 +176,20 @@ def _make_room_for_labels(proper: ProperGraph) -> None:
         slot = proper.node_slots[[problem.sources[edge], problem.targets[edge]]].min()
         proper.extents[1, slot] += width
         proper.half_heights[slot] = max(proper.half_heights[slot], height + LABEL_GAP)
+
+
+def _label_sides(proper: ProperGraph) -> Ints:
+    """Return the side for a label at each slot: outside a small fan, where its edge is nearest."""
+    count = len(proper.levels)
+    sides = np.full(count, proper.problem.label_side)
+    # Where the fans of its two ends disagree, a label goes by the upper one.
+    for slots, hubs in ((proper.uppers, proper.lowers), (proper.lowers, proper.uppers)):
+        at_node = proper.kinds[hubs] == NODE
+        slots, hubs = slots[at_node], hubs[at_node]
+        sizes = np.bincount(hubs, minlength=count)
+        firsts, lasts = np.full(count, count), np.zeros(count, np.int64)
+        np.minimum.at(firsts, hubs, slots)
+        np.maximum.at(lasts, hubs, slots)
+        is_small = (sizes > 1) & (sizes <= _SMALL_FAN)
+        sides[firsts[is_small]], sides[lasts[is_small]] = -1, 1
+    return sides

@@ -62,6 +62,10 @@ class ProperGraph:
         solid: Bools = self.kinds != DUMMY
         return solid
 
+    def label_side(self, slot: int) -> int:
+        """Return on which side of its edge a slot's label stands: 1, -1, or 0 above an arch."""
+        return int(self.extents[1, slot] > 0) - int(self.extents[0, slot] > 0)
+
     def pinned_slots(self) -> Bools:
         """Mark the slots that share their x with others of a vertical segment."""
         if self.columns is None:

@@ -7,13 +7,14 @@ from lagen.algorithms.compiled import kernel
 from lagen.algorithms.digraph import group_by
 from lagen.algorithms.network_simplex import HARD, Network, minimise
 from lagen.layered.context import Context
-from lagen.layered.model.ports import attach_between_layers, ported_ends
 from lagen.layered.model.proper_graph import NODE, ProperGraph
+from lagen.layered.positioning.groups import group_links, group_numbers
+from lagen.layered.positioning.hops import end_offsets
 from lagen.layered.positioning.spacing import RESOLUTION, Spacing, packed_left, spacing_of
 
 #: A segment's weight by how many of its ends are dummies: long edges get straight first.
 _STRAIGHTNESS = np.array([1, 2, 8])
-_CLUSTER_PULL = 2
+_CLUSTER_PULL, _GROUP = 2, 100
 
 
 def assign_x(proper: ProperGraph, context: Context, work: int = HARD) -> Floats:
@@ -37,12 +38,13 @@ def auxiliary_graph(proper: ProperGraph, spacing: Spacing) -> Network:
     weights = _STRAIGHTNESS[is_bend[tails] + is_bend[heads]]
     weights *= problem.weights[proper.edges][proper.edge_of]
     offsets = np.zeros(len(tails), np.int64)
-    for edge, node, way, port in ported_ends(problem, proper.layers):
-        index = np.searchsorted(proper.edges, edge)
-        segment = proper.starts[index] if way > 0 else proper.starts[index + 1] - 1
-        offsets[segment] += way * round(
-            RESOLUTION * attach_between_layers(problem, node, port, way).x
-        )
+    if problem.measures.tail_ports or problem.measures.head_ports:
+        offsets += np.rint(RESOLUTION * np.subtract(*end_offsets(proper)[0])).astype(np.int64)
+    if (groups := group_numbers(proper)).any():
+        uppers, lowers = group_links(proper, groups)
+        tails, heads = np.concatenate((tails, uppers)), np.concatenate((heads, lowers))
+        weights = np.concatenate((weights, np.full(len(uppers), _GROUP * weights.max(initial=1))))
+        offsets = np.concatenate((offsets, np.zeros_like(uppers)))
     if flat := proper.level_edges + proper.arched_edges:
         # An arch pulls its label, if it has one, and through that its other end.
         ends = proper.node_slots[[problem.sources[flat], problem.targets[flat]]]

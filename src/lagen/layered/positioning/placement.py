@@ -9,12 +9,10 @@ from lagen.layered.model.clusters import Clusters
 from lagen.layered.model.ports import ported_ends
 from lagen.layered.model.proper_graph import ProperGraph
 from lagen.layered.model.stages import Positioned
-from lagen.layered.positioning.spacing import separations
 
 # A gap grows until no edge in it is flatter than this, so that wide drawings stay readable.
 _FLATTEST_SLOPE = 9.0
 _TALLEST_GAP = 4000.0
-_NEAR_THE_LINE = 25.0
 _CLUSTER_GAP = 10.0
 _ARCH_ROOM = 24.0
 # Edges leave ports squarely, and need a taller gap to turn in.
@@ -62,34 +60,9 @@ def with_heights(
     cluster_ys = np.zeros((0, 2))
     if problem.clusters:
         cluster_ys = (ys[spans] + (halves[spans] + rims) * [[-1], [1]]).T
-    if proper.label_slots:
-        xs = _labels_off_the_line(proper, xs, ys[slot_rows])
     centres = np.column_stack((xs[proper.node_slots], ys[node_rows]))
     layers = proper.layers + first_layers[problem.components]
     return Positioned(layers, centres, xs, ys[rows], halves[rows], cluster_ys, proper.room())
-
-
-def _labels_off_the_line(proper: ProperGraph, xs: Floats, ys: Floats) -> Floats:
-    """Slide each label, where there is room, to just beside the straight line between its nodes."""
-    problem, xs, distances = proper.problem, xs.copy(), separations(proper)
-    for edge, slot in proper.label_slots.items():
-        tail, head = proper.node_slots[[problem.sources[edge], problem.targets[edge]]]
-        if ys[tail] != ys[head]:
-            slope = (xs[head] - xs[tail]) / (ys[head] - ys[tail])
-            x = xs[tail] + slope * (ys[slot] - ys[tail])
-            x += problem.label_side * abs(slope) * problem.label_size(edge)[1] / 2
-            level = proper.levels[slot]
-            least = xs[slot - 1] + distances[slot - 1] if slot > proper.level_starts[level] else x
-            most = (
-                xs[slot + 1] - distances[slot] if slot + 1 < proper.level_starts[level + 1] else x
-            )
-            # A long edge may be far from that line for a reason.
-            if (
-                abs(proper.levels[head] - proper.levels[tail]) == 2
-                or abs(x - xs[slot]) < _NEAR_THE_LINE
-            ):
-                xs[slot] = min(max(x, min(least, xs[slot])), max(most, xs[slot]))
-    return xs
 
 
 def _drops(wished: Floats, step: int) -> Floats:

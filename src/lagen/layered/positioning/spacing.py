@@ -82,3 +82,12 @@ def packed_left(spacing: Spacing) -> Ints:
     """Return the least value of each variable, from zero."""
     zeros = np.zeros(len(spacing.variables), np.int64)
     return push_forward(zeros, spacing.lefts, spacing.rights, spacing.distances)
+
+
+def component_bounds(proper: ProperGraph, xs: Floats) -> Floats:
+    """Return in two rows the left and the right end of each level's component."""
+    components = proper.level_components()
+    firsts = np.searchsorted(components[proper.levels], np.arange(len(proper.bases) - 1))
+    lefts = np.minimum.reduceat(xs - proper.extents[0], firsts)
+    rights = np.maximum.reduceat(xs + proper.extents[1], firsts)
+    return np.array((lefts[components], rights[components]))

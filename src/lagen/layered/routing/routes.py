@@ -111,7 +111,7 @@ def label_centres(proper: ProperGraph, positioned: Positioned, points: Paths) ->
         route = points.of(edge)
         route = route if route[0, 1] < route[-1, 1] else route[::-1]
         beside = np.interp(np.linspace(y - height / 2, y + height / 2, 3), route[:, 1], route[:, 0])
-        side = problem.label_side
+        side = proper.label_side(slot)
         nearest = min(side * x, (side * beside).max())
         centres[edge] = np.array((side * (nearest + LABEL_GAP + width / 2), y))
     for edge in proper.level_edges:

@@ -17,9 +17,9 @@ from lagen.layered.routing.spline.guide_lines import GuideLines, Limits
 from lagen.layered.routing.spline.shortcuts import take_shortcuts
 
 #: An edge's pull against its stiffness: bends spread over about this many points.
-_BEND_LENGTH = 45.0
-_OVERSHOOT = 1.6
-_SETTLED, _PATIENCE = 0.03, 4
+_BEND_LENGTH = 120.0
+_OVERSHOOT = 1.8
+_SETTLED, _PATIENCE = 0.004, 4
 
 
 def fair(guides: GuideLines, limits: Limits, rounds: int, dummies_move: bool) -> None:
@@ -122,7 +122,7 @@ def _pull(guides: GuideLines, controls: ControlPoints, point: int) -> float:
     for corner in range(point - 1, point + 2):
         if not guides.is_anchor[corner]:
             rate = upper if corner < point else lower if corner > point else -upper - lower
-            stiffness = 2 * rate / (lengths[corner - 1] + lengths[corner])
+            stiffness = rate / min(lengths[corner - 1], lengths[corner])
             slope += stiffness * _turn(guides, controls, corner)
             curvature += stiffness * rate
     reach = 0.25 / max(above, below)

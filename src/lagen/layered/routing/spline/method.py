@@ -5,15 +5,16 @@ steps are variation diminishing, so two edges cross no more often than their pol
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from lagen.algorithms.arrays import Floats, Ints
 from lagen.algorithms.compiled import inner, kernel
 from lagen.layered.context import Context
-from lagen.layered.model.proper_graph import ProperGraph
+from lagen.layered.model.proper_graph import DUMMY, LABEL, ProperGraph
 from lagen.layered.model.stages import Positioned
-from lagen.layered.routing.anchors import TOP, find_anchors, tips
+from lagen.layered.routing.anchors import TOP, Anchors, find_anchors, tips
 from lagen.layered.routing.routes import TOLERANCE, Routes, finish_routes
 from lagen.layered.routing.spline.fairing import fair
 from lagen.layered.routing.spline.guide_lines import (
@@ -22,13 +23,16 @@ from lagen.layered.routing.spline.guide_lines import (
     find_limits,
     lay_guide_lines,
 )
+from lagen.layered.routing.spline.label_slots import follow_edges
 from lagen.model.drawing import Paths
 
 _STRAIGHT = 1e-6
 _INWARD = np.array([[1], [-1]])
 # Beyond this many segments long edges stay upright, which takes far fewer points.
 _MOST_SEGMENTS_FAIRED = 5_000
+# A small drawing gets more rounds, up to this many moves of a corner, and so smoother arcs.
 _FAIRING_ROUNDS = {"fast": 2, "default": 20, "best": 200}
+_FAIRING_MOVES = {"fast": 10_000, "default": 200_000, "best": 5_000_000}
 
 
 def route(
@@ -36,11 +40,11 @@ def route(
 ) -> Routes:
     """Draw edges that avoid all nodes, add no crossing, and are straight where they can be."""
     anchors = find_anchors(proper, positioned)
-    is_large = len(proper.uppers) > _MOST_SEGMENTS_FAIRED
-    guides = lay_guide_lines(proper, positioned, anchors, tight=is_large)
-    rounds = 0 if not rounded else 1 if is_large else _FAIRING_ROUNDS[context.options.effort]
-    limits = find_limits(proper, positioned, anchors, guides)
-    fair(guides, limits, rounds, dummies_move=not is_large)
+    rounds = _rounds(len(proper.uppers), context.options.effort) if rounded else 0
+    if proper.label_slots and proper.columns is None and len(proper.edges):
+        bare = _faired(_without_labels(proper), positioned, anchors, rounds)
+        positioned = positioned._replace(xs=follow_edges(proper, positioned, bare))
+    guides = _faired(proper, positioned, anchors, rounds)
 
     slopes, turns = np.zeros((2, len(guides.xs)))
     samples = np.zeros(len(guides.radii), np.int64)
@@ -57,6 +61,26 @@ def route(
     _trace(guides, ends[TOP], slopes, turns, samples, points, curves)
     points, curves = (Paths(p.points[: p.starts[-1]], p.starts) for p in (points, curves))
     return finish_routes(proper, positioned, anchors, points, curves if rounded else None, True)
+
+
+def _rounds(segments: int, effort: str) -> int:
+    if segments > _MOST_SEGMENTS_FAIRED:
+        return 1
+    return max(_FAIRING_ROUNDS[effort], _FAIRING_MOVES[effort] // (4 * segments + 100))
+
+
+def _faired(
+    proper: ProperGraph, positioned: Positioned, anchors: Anchors, rounds: int
+) -> GuideLines:
+    is_large = len(proper.uppers) > _MOST_SEGMENTS_FAIRED
+    guides = lay_guide_lines(proper, positioned, anchors, tight=is_large)
+    limits = find_limits(proper, positioned, anchors, guides)
+    fair(guides, limits, rounds, dummies_move=not is_large)
+    return guides
+
+
+def _without_labels(proper: ProperGraph) -> ProperGraph:
+    return replace(proper, kinds=np.where(proper.kinds == LABEL, DUMMY, proper.kinds))
 
 
 @kernel

@@ -5,6 +5,7 @@ import numpy as np
 from lagen.algorithms.arrays import Bools, Floats, Ints
 from lagen.layered.model.clusters import Clusters, label_justification
 from lagen.layered.model.proper_graph import LABEL, ProperGraph
+from lagen.layered.positioning.spacing import component_bounds
 
 FAR = 1e15
 _CLEARANCE = 5.0
@@ -26,32 +27,24 @@ def free_spans(proper: ProperGraph, xs: Floats, slots: Ints) -> Floats:
     spans = np.empty((*slots.shape, 2))
     spans[..., 0] = np.minimum(rights[before] + _CLEARANCE, lefts[slots])
     spans[..., 1] = np.maximum(lefts.take(after, mode="wrap") - _CLEARANCE, rights[slots])
-    least, most = _component_bounds(proper, lefts, rights, levels)
+    least, most = -FAR, FAR
+    if len(proper.bases) > 2:
+        # Edges stay with their component, so that they meet no other.
+        margins = np.array([[-1], [1]]) * proper.problem.node_gap / 3
+        least, most = (component_bounds(proper, xs) + margins)[:, levels]
     np.copyto(spans[..., 0], least, where=before < proper.level_starts[levels])
     np.copyto(spans[..., 1], most, where=after >= proper.level_starts[levels + 1])
     if proper.loops or proper.label_slots:
         # An edge also keeps clear of its own label, and of the loops on its own node.
         side = proper.problem.label_side
-        own = np.where(proper.kinds == LABEL, xs, np.nan)
+        own = np.where((proper.kinds == LABEL) & (proper.extents > 0), xs, np.nan)
         nodes = [loop.node for loop in proper.loops]
         looped = proper.node_slots[nodes]
-        own[looped] = xs[looped] + side * proper.problem.sizes[nodes, 0] / 3
-        np.copyto(spans[..., int(side > 0)], own[slots], where=~np.isnan(own[slots]))
+        own[int(side > 0), looped] = xs[looped] + side * proper.problem.sizes[nodes, 0] / 3
+        np.copyto(spans, own.T[slots], where=~np.isnan(own.T[slots]))
     if proper.columns is not None:
         np.copyto(spans, xs[slots, None], where=proper.pinned_slots()[slots, None])
     return spans
-
-
-def _component_bounds(
-    proper: ProperGraph, lefts: Floats, rights: Floats, levels: Ints
-) -> tuple[Floats | float, Floats | float]:
-    """Return how far out the edges on these levels may go before they meet another component."""
-    if len(proper.bases) == 2:
-        return -FAR, FAR
-    components, margin = proper.level_components(), proper.problem.node_gap / 3
-    firsts = np.searchsorted(components[proper.levels], np.arange(len(proper.bases) - 1))
-    least, most = np.minimum.reduceat(lefts, firsts), np.maximum.reduceat(rights, firsts)
-    return least[components[levels]] - margin, most[components[levels]] + margin
 
 
 def _pass_open_walls(proper: ProperGraph, obstacles: Ints, next_solid: Ints) -> None:
