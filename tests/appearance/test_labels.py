@@ -9,15 +9,15 @@ from lagen import Html, LimitError
 from lagen.appearance.geometry import bounds
 from lagen.appearance.labels import label_text
 from lagen.appearance.measure import measure
-from lagen.appearance.nodes import NodeLook
+from lagen.appearance.nodes import NodeAppearance
 from lagen.appearance.support import unsupported
 from lagen.appearance.text import split_lines
 from tests.render.pictures import column, groups, one_node, svg_of, texts
 
 
 def fields_of(graph):
-    look = NodeLook.of(graph, graph.nodes[0], "TB")
-    return look.fields(look.size())
+    appearance = NodeAppearance.of(graph, graph.nodes[0], "TB")
+    return appearance.fields(appearance.size())
 
 
 def table(rows, attributes=""):

@@ -15,7 +15,7 @@ from lagen.appearance.fonts import Font
 from lagen.appearance.geometry import Rect
 from lagen.appearance.marks import Text
 from lagen.appearance.measure import measure
-from lagen.appearance.nodes import NodeLook
+from lagen.appearance.nodes import NodeAppearance
 from lagen.appearance.pens import polygon_of
 from lagen.appearance.shapes import SHAPES
 from tests.render.pictures import dot, one_node
@@ -29,7 +29,7 @@ def size_of(**attrs):
 
 def assert_text_inside(graph, node_size=None):
     size = tuple(measure(graph, node_size).sizes[0])
-    marks = NodeLook.of(graph, graph.nodes[0], "TB").marks(0j, size)
+    marks = NodeAppearance.of(graph, graph.nodes[0], "TB").marks(0j, size)
     shape = shapely.Polygon([(p.real, p.imag) for p in polygon_of(marks[0])]).buffer(0.3)
     words = [mark for mark in marks if isinstance(mark, Text)]
     assert words

@@ -82,15 +82,15 @@ def test_several_graphs_make_one_valid_file(dot):
 
 
 def test_one_warning_unless_quiet(dot):
-    text = "digraph { ratio=fill; a [image=x] }"
-    assert dot(stdin=text)[1] == ["lagen: warning: <stdin>: kept but not drawn: ratio, image"]
+    text = "digraph { page=5; overlap=false; a [image=x, owner=me] }"
+    assert dot(stdin=text)[1] == ["lagen: warning: <stdin>: kept but not drawn: page, image=x"]
     assert dot("-q", stdin=text)[1] == []
 
 
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        (["-Tjpg"], "cannot write -Tjpg"),
+        (["-Tfig"], "cannot write -Tfig"),
         (["-Kneato"], "neato"),
         (["-O", "-ox.svg"], "either -o or -O"),
         (["-G=1"], "names no attribute"),

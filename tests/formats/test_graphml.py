@@ -46,7 +46,7 @@ def test_what_networkx_writes():
 
 def test_yed_labels_and_groups():
     graph = load(YED)
-    assert clusters(graph) == {"cluster_n0": (["n0::n0"], None)}
+    assert clusters(graph) == {"cluster_n0": (["n0::n0", "n0"], None)}
     assert graph.subgraphs[0].attrs == {"label": "Open"}
     assert graph.nodes[0].size == (80, 30)
     assert graph.nodes[0].attrs == {
@@ -56,7 +56,7 @@ def test_yed_labels_and_groups():
         "style": "filled,rounded",
         "fillcolor": "#FFCC00",
     }
-    assert ends(graph) == [("n1", "n0::n0")]
+    assert ends(graph) == [("n1", "n0")]
     looks = {"label": "uses", "style": "dashed", "dir": "forward", "arrowhead": "onormal"}
     assert graph.edges[0].attrs == looks | {"lhead": "cluster_n0"}
 

@@ -55,10 +55,10 @@ def test_elk():
         "edges": [{"id": "e0", "sources": ["p"], "targets": ["a", "b"], "labels": [{"text": "x"}]}],
     }
     graph = load(json.dumps(value))
-    assert clusters(graph) == {"cluster_g": ([], None), "cluster_h": (["a"], "cluster_g")}
+    assert clusters(graph) == {"cluster_g": (["g"], None), "cluster_h": (["a"], "cluster_g")}
     assert graph.attrs == {"rankdir": "LR", "nodesep": "0.5", "elk.seed": "1", "compound": "true"}
     assert (graph.nodes[0].size, graph.nodes[0].attrs["label"]) == ((30, 40), "A")
-    assert ends(graph) == [("a", "a"), ("a", "b"), ("b", "a")]
+    assert ends(graph) == [("a", "a"), ("a", "b"), ("b", "g")]
     assert graph.edges[1].attrs == {"id": "e0", "label": "x", "tailport": "e"}
     assert graph.edges[2].attrs == {"id": "e1", "lhead": "cluster_g"}
 

@@ -14,7 +14,7 @@ from lagen.formats import parse_one
 from lagen.model.drawing import Paths
 from lagen.model.graph import Graph, Node
 from lagen.model.indices import edge_ends
-from lagen.render.figure import to_png
+from lagen.render.raster import to_png
 from lagen.render.svg import to_svg
 
 GAP = 80

@@ -12,7 +12,8 @@ from PIL import Image
 
 from lagen import InputError, LagenWarning
 from lagen.render.charts import line_chart
-from lagen.render.figure import to_pdf, to_png
+from lagen.render.pdf import to_pdf
+from lagen.render.raster import to_png
 from lagen.render.sheet import sheet_bytes
 from tests.render.pictures import column, groups, one_node, pixels_of, texts
 
@@ -92,7 +93,7 @@ def test_files_are_the_same_every_time_and_the_pdf_has_real_text():
 def test_no_attribute_reads_a_file(tmp_path):
     Image.new("RGB", (99, 99), "red").save(path := tmp_path / "red.png")
     asked = column(one_node(image=str(path), shapefile=str(path), fontpath=str(tmp_path)))
-    assert to_png(asked) == to_png(column(one_node()))
+    assert np.ptp(pixels_of(asked), axis=2).max() == 0
 
 
 def test_an_axis_shows_the_nodes_at_their_pos():

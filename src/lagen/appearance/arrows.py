@@ -67,7 +67,7 @@ class Arrow(NamedTuple):
             head = _HEADS[shape]
             if points := _half(head, half) if half else head.points:
                 filled = head.solid and not hollow
-                head_pen = Pen(pen.stroke, pen.stroke, pen.width) if filled else outline
+                head_pen = Pen(pen.stroke, pen.fill or pen.stroke, pen.width) if filled else outline
                 marks.append(Path([origin + turn * p for p in points], head_pen, head.solid))
             if head.stem:
                 marks.append(Path([origin + turn * p for p in head.stem], outline))

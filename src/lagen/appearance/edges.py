@@ -7,15 +7,13 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from lagen.appearance.arrows import Arrow, arrows_of, shorten
-from lagen.appearance.colours import Colour, parse_colours
-from lagen.appearance.geometry import Points, flatten, offset, part_of
+from lagen.appearance.colours import Colour, first_colour, parse_colours
+from lagen.appearance.geometry import Points, as_curve, flatten, offset, part_of
 from lagen.appearance.marks import Mark, Path, Pen
 from lagen.appearance.pens import line_pen
-from lagen.appearance.values import parse_style
+from lagen.appearance.values import parse_style, words
 
-_STYLE_KEYS = frozenset(
-    {"arrowhead", "arrowsize", "arrowtail", "color", "colorscheme", "dir", "penwidth", "style"}
-)
+_STYLE_KEYS = words("arrowhead arrowsize arrowtail color colorscheme dir fillcolor penwidth style")
 # The share of a short edge that its arrows may take.
 _MOST_FOR_ARROWS = 0.9
 
@@ -31,10 +29,7 @@ class Shaft(NamedTuple):
     @property
     def controls(self) -> Points:
         """The line as 3k + 1 Bézier control points, also if it is a polyline."""
-        if self.curved:
-            return self.points
-        thirds = (a + (b - a) * k / 3 for a, b in pairwise(self.points) for k in (1, 2, 3))
-        return [*self.points[:1], *thirds]
+        return self.points if self.curved else as_curve(self.points)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +44,8 @@ class EdgeStyle:
     in_sequence: bool
     tapered: bool
     invisible: bool
+    #: The inside of solid arrowheads, if it is not the line's colour.
+    fill: Colour | None
 
     def shaft(self, points: Points, curved: bool) -> Shaft:
         """Shorten a route for the arrows, which shrink on an edge that is too short for them."""
@@ -71,17 +68,27 @@ class EdgeStyle:
 
     def marks(self, points: Points, curved: bool) -> list[Mark]:
         """Return the edge as drawn along a route."""
+        line, tail, head = self.parts(points, curved)
+        return line + tail + head
+
+    def parts(self, points: Points, curved: bool) -> tuple[list[Mark], list[Mark], list[Mark]]:
+        """Return the marks of the line, of the tail's arrow and of the head's."""
         if len(points) < 2:
-            return []
+            return [], [], []
         shaft = self.shaft(points, curved)
-        marks = self._line(shaft)
         # Side by side, the first colour is the head's; in sequence it starts at the tail.
         tail_colour, head_colour = (0, -1) if self.in_sequence else (1, 0)
-        if self.tail and shaft.tail_tip is not None:
-            marks += self.tail.marks(shaft.tail_tip, shaft.points[0], self._pen(tail_colour))
-        if self.head and shaft.head_tip is not None:
-            marks += self.head.marks(shaft.head_tip, shaft.points[-1], self._pen(head_colour))
-        return marks
+        tail = self._arrow(self.tail, shaft.tail_tip, shaft.points[0], tail_colour)
+        head = self._arrow(self.head, shaft.head_tip, shaft.points[-1], head_colour)
+        return self._line(shaft), tail, head
+
+    def _arrow(
+        self, arrow: Arrow | None, tip: complex | None, base: complex, colour: int
+    ) -> list[Mark]:
+        if arrow is None or tip is None:
+            return []
+        pen = self._pen(colour)
+        return arrow.marks(tip, base, pen._replace(fill=self.fill) if self.fill else pen)
 
     def _pen(self, colour: int) -> Pen:
         if len(self.colours) < 2:
@@ -132,4 +139,5 @@ def _style(items: tuple[tuple[str, str], ...], directed: bool) -> EdgeStyle:
     tail, head = arrows_of(attrs, directed, pen.width)
     colours = parse_colours(colour, attrs.get("colorscheme", ""))
     tapered = "tapered" in style.words
-    return EdgeStyle(pen, tail, head, colours, ";" in colour, tapered, style.invisible)
+    fill = first_colour(attrs.get("fillcolor", ""), attrs.get("colorscheme", ""), None)
+    return EdgeStyle(pen, tail, head, colours, ";" in colour, tapered, style.invisible, fill)

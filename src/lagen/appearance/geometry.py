@@ -144,6 +144,11 @@ def split_cubic(controls: Points, t: float) -> list[complex]:
     return [a, ab, abc, abc + t * (bcd - abc)]
 
 
+def as_curve(line: Points) -> list[complex]:
+    """Return the control points of cubic Bézier curves that follow a polyline."""
+    return [*line[:1], *(a + (b - a) * k / 3 for a, b in pairwise(line) for k in (1, 2, 3))]
+
+
 def flatten(curve: Points, steps: int = 8) -> list[complex]:
     """Return a polyline along a chain of cubic Bézier curves."""
     points = [curve[0]]

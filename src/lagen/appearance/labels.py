@@ -30,16 +30,21 @@ def edge_names(graph: Graph, edge: Edge) -> dict[str, str]:
     return {"G": graph.name, "E": whole, "T": edge.source, "H": edge.target, "L": label}
 
 
-def make_label(text: str, font: Font, names: Mapping[str, str], attrs: Mapping[str, str]) -> Label:
+def make_label(
+    text: str,
+    font: Font,
+    names: Mapping[str, str],
+    attrs: Mapping[str, str],
+    embedded: Mapping[str, str],
+) -> Label:
     """Set plain or HTML-like text. Of markup that cannot be read, the words are shown."""
     if not isinstance(text, Html):
         return plain_label(text, font, names)
     limit_expansion(text, names)
     colour = attrs.get("pencolor") or attrs.get("color", "")
     try:
-        return content_of(
-            parse_markup(text), Context(font, names, colour, attrs.get("colorscheme", ""))
-        )
+        context = Context(font, names, colour, attrs.get("colorscheme", ""), embedded)
+        return content_of(parse_markup(text), context)
     except MalformedLabelError:
         return plain_label(without_tags(text), font, names)
 
@@ -72,7 +77,7 @@ def outer_label(graph: Graph, role: str, index: int) -> Label:
     attrs, names = owner.attrs, names_of(graph, owner)
     key = "label" if role == "title" else role.rpartition("_")[2]
     font = font_of(attrs, "label" if role in ("headlabel", "taillabel") else "")
-    return make_label(attrs.get(key, ""), font, names, attrs)
+    return make_label(attrs.get(key, ""), font, names, attrs, graph.attrs)
 
 
 def outer_size(graph: Graph, role: str, index: int) -> Size:

@@ -11,7 +11,8 @@ NO_LINK = Link()
 
 # Browsers skip these characters when they look for the scheme.
 _IGNORED = re.compile(r"[\x00-\x20\x7f]")
-_SCHEME = re.compile(r"([^/?#:]*):")
+# No scheme holds a backslash or a dollar sign, as Doxygen's "\ref a::b" and "tag$a::b" do.
+_SCHEME = re.compile(r"([^/\\?#:$]*):")
 
 
 def is_safe(href: str) -> bool:

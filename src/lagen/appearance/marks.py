@@ -52,6 +52,14 @@ class Text(NamedTuple):
     align: float
 
 
+class Image(NamedTuple):
+    """An image stretched over a rectangle: its name as written, and its ``data:`` address."""
+
+    rect: Rect
+    name: str
+    address: str
+
+
 class Link(NamedTuple):
     """What the pointer finds on a part of the picture. ``href`` is safe to follow."""
 
@@ -67,7 +75,7 @@ class Linked(NamedTuple):
     marks: "Sequence[Mark]"
 
 
-Mark: TypeAlias = Oval | Path | Text | Linked
+Mark: TypeAlias = Oval | Path | Text | Image | Linked
 
 
 class Label(Protocol):
@@ -97,6 +105,9 @@ def _moved(mark: Mark, scale: float, shift: complex) -> Mark:
         return Text(mark.at * scale + shift, mark.text, font, mark.width * scale, mark.align)
     if isinstance(mark, Linked):
         return Linked(mark.link, moved(mark.marks, scale, shift))
+    if isinstance(mark, Image):
+        width, height = mark.rect.width * scale, mark.rect.height * scale
+        return mark._replace(rect=Rect.around(mark.rect.centre * scale + shift, width, height))
     if isinstance(mark, Oval):
         return Oval(mark.centre * scale + shift, mark.width * scale, mark.height * scale, mark.pen)
     return mark._replace(points=[point * scale + shift for point in mark.points])

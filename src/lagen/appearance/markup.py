@@ -22,7 +22,7 @@ from lagen.model.limits import enforce
 
 ALIGNMENTS = {"left": LEFT, "center": CENTRE, "right": RIGHT}
 TEXT_TAGS = frozenset({"font", "b", "i", "u", "o", "s", "sub", "sup", "br"})
-TABLE_TAGS = frozenset({"table", "tr", "td", "hr", "vr"})
+TABLE_TAGS = frozenset({"table", "tr", "td", "hr", "vr", "img"})
 
 _EMPTY_TAGS = frozenset({"br", "hr", "vr", "img"})
 _TOKEN = re.compile(
@@ -62,6 +62,8 @@ class Context(NamedTuple):
     #: The colour of borders as written, and the scheme in which colours are looked up.
     colour: str = ""
     scheme: str = ""
+    #: The graph's attributes, which hold the embedded images.
+    embedded: Mapping[str, str] = {}
 
     def within(self, element: Element) -> "Context":
         return self._replace(font=_restyled(self.font, element, self.scheme))
@@ -90,6 +92,12 @@ def parse_markup(text: str) -> Element:
 def _attributes(text: str) -> dict[str, str]:
     found = _ATTRIBUTE.findall(text)
     return {name.lower(): decode_entities("".join(value)) for name, *value in found}
+
+
+def image_names(text: str) -> list[str]:
+    """Return the ``src`` of each ``<img>`` in any markup."""
+    tags = (token for token in _TOKEN.finditer(text) if (token["tag"] or "").lower() == "img")
+    return [name for tag in tags if (name := _attributes(tag["rest"]).get("src"))]
 
 
 def without_tags(text: str) -> str:

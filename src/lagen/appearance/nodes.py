@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from lagen.appearance.bodies import body_marks, innermost, ringed
 from lagen.appearance.geometry import Rect, stretch
+from lagen.appearance.images import Illustration
 from lagen.appearance.labels import make_label, node_names
 from lagen.appearance.marks import Label, Mark, moved
 from lagen.appearance.node_styles import NodeStyle, style_of
@@ -20,6 +21,7 @@ class NodeAppearance(NamedTuple):
 
     style: NodeStyle
     label: Label
+    image: Illustration | None = None
 
     @classmethod
     def of(cls, graph: Graph, node: Node, direction: Direction) -> "NodeAppearance":
@@ -32,22 +34,30 @@ class NodeAppearance(NamedTuple):
                 root = parse_record(node.attrs, style.font, names, style.margin, horizontal)
                 return cls(style, Record(root, style.margin, style.pen))
         text = node.id if text == "\\N" else text
-        return cls(style, make_label(text, style.font, names, node.attrs))
+        label = make_label(text, style.font, names, node.attrs, graph.attrs)
+        if not (image := node.attrs.get("image")):
+            return cls(style, label)
+        scaling, position = node.attrs.get("imagescale", ""), node.attrs.get("imagepos", "")
+        return cls(style, label, Illustration.of(image, graph.attrs, scaling, position))
 
     @property
     def fills_shape(self) -> bool:
         """Whether the label's border is the node's: a record, or a table with no shape around."""
-        style, label = self
+        style, label = self.style, self.label
         if isinstance(label, Paragraph):
             return False
         return isinstance(label, Record) or (style.shape.corners is BOX and not style.peripheries)
 
     def size(self) -> Size:
         """Return the node's own size."""
-        style, label = self
+        style, label = self.style, self.label
         if self.fills_shape and not style.fixed:
             least = style.least if style.sized or isinstance(label, Record) else (1.0, 1.0)
             width, height = max(label.width, least[0]), max(label.height, least[1])
+        elif self.image and not style.fixed:
+            across = max(self.image.width + 2, label.width + 2 * style.margin[0])
+            down = max(self.image.height + 2, label.height + 2 * style.margin[1])
+            width, height = style.shape.size_for((across, down), style.least)
         elif style.fixed or not label.height:
             width, height = style.least
         else:
@@ -60,7 +70,7 @@ class NodeAppearance(NamedTuple):
 
     def label_place(self, size: Size) -> tuple[Rect, float]:
         """Return the label's room and scale. It is shrunk only where the node's size is forced."""
-        style, label = self
+        style, label = self.style, self.label
         if style.overhang and not self.fills_shape:
             scale = min(1.0, Shape(BOX).fit((label.width, label.height), size))
             return Rect.around(0j, label.width, label.height), scale
@@ -69,7 +79,7 @@ class NodeAppearance(NamedTuple):
         room = Rect(*(part / scale for part in inner)) if scale < 1 else inner
         if self.fills_shape:
             return room, scale
-        if style.shape.corners is not BOX or scale < 1:
+        if style.shape.corners is not BOX or (scale < 1 and style.label_height == 0.5):
             (centre,) = stretch([style.shape.label_centre], room.width, room.height, room.centre)
             return Rect.around(centre, label.width, label.height), scale
         room = room._replace(top=room.top + style.shape.drop).inset(*style.margin)
@@ -79,7 +89,7 @@ class NodeAppearance(NamedTuple):
 
     def _fit(self, inner: Rect) -> float:
         """Return the scale at which the label just fits, once the margins have given way."""
-        style, label = self
+        style, label = self.style, self.label
         shape, width, height = style.shape, inner.width, inner.height
         if not self.fills_shape:
             width = max(width - 2 * min(style.margin[0], max(shape.margin[0] - 5, 2)), width / 2)
@@ -100,4 +110,7 @@ class NodeAppearance(NamedTuple):
             label = self.label.marks(placed)
         else:
             label = moved(self.label.marks(room), scale, centre)
-        return body_marks(self.style, centre, size) + label
+        marks = body_marks(self.style, centre, size)
+        if self.image:
+            marks += self.image.marks(innermost(self.style, Rect.around(centre, *size)))
+        return marks + label

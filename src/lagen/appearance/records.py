@@ -123,7 +123,7 @@ def parse_record(
 
     def set_text(text: str) -> Label:
         return make_label(
-            Html(text) if isinstance(label, Html) else _tidy(text), font, names, attrs
+            Html(text) if isinstance(label, Html) else _tidy(text), font, names, attrs, {}
         )
 
     rows = [_Row(horizontal)]

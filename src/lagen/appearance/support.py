@@ -6,9 +6,10 @@ from collections.abc import Iterator, Mapping
 from lagen.appearance.arrows import DIRECTIONS, parse_arrow
 from lagen.appearance.colours import parse_colour
 from lagen.appearance.fonts import DEFAULT_FONT
+from lagen.appearance.images import Illustration
 from lagen.appearance.labels import names_of
 from lagen.appearance.links import address_of, is_safe
-from lagen.appearance.markup import TABLE_TAGS, TEXT_TAGS, Context, parse_markup
+from lagen.appearance.markup import TABLE_TAGS, TEXT_TAGS, Context, image_names, parse_markup
 from lagen.appearance.nodes import NodeAppearance
 from lagen.appearance.ports import split_port
 from lagen.appearance.records import is_record, parse_record
@@ -28,30 +29,32 @@ DRAWN = {
     "graph": _EVERYWHERE
     | words(
         "rankdir nodesep ranksep ordering splines newrank compound labelloc labeljust bgcolor "
-        "gradientangle size dpi resolution pad outputorder charset forcelabels"
+        "gradientangle size dpi resolution pad outputorder charset forcelabels "
+        "ratio rotate landscape orientation imagepath layout inputscale"
     ),
     "subgraph": _EVERYWHERE
     | _LINES
     | words(
         "rank cluster margin fillcolor pencolor bgcolor gradientangle peripheries "
-        "labelloc labeljust"
+        "labelloc labeljust direction"
     ),
     "node": _EVERYWHERE
     | _LINES
     | words(
         "shape width height fixedsize margin regular peripheries sides orientation distortion skew "
-        "fillcolor gradientangle labelloc xlabel ordering"
+        "fillcolor gradientangle labelloc xlabel ordering image imagescale imagepos "
+        "pos pin x y"
     ),
     "edge": _EVERYWHERE
     | _LINES
     | words(
         "constraint minlen weight tailport headport ltail lhead dir arrowhead arrowtail arrowsize "
         "xlabel headlabel taillabel labelfontname labelfontsize labelfontcolor labelangle "
-        "labeldistance"
+        "labeldistance fillcolor"
     )
     | {
         part + link
-        for part in ("label", "head", "tail")
+        for part in ("label", "head", "tail", "edge")
         for link in ("href", "URL", "tooltip", "target")
     },
 }
@@ -61,13 +64,23 @@ STYLES = words(
 )
 _CHOICES = {
     "dir": frozenset(DIRECTIONS),
+    "layout": words("dot"),
     "rankdir": words("tb bt lr rl"),
     "rank": words("same min max source sink"),
     "ordering": words("in out"),
     "splines": words("true yes 1 spline false no 0 line polyline ortho"),
 }
-# What a layout program writes into a file is no wish of the user's, and a job reads "bipartite".
-_NOT_VISIBLE = words("bb lp lwidth lheight xlp head_lp tail_lp rects comment xdotversion bipartite")
+# Of the attributes that are not in ``DRAWN``, these would change dot's picture. Any other is the
+# user's own data, is meant for another of Graphviz's engines, or only tunes dot's search.
+_DRAWN_BY_DOT = {
+    "graph": words(
+        "concentrate margin center page pagedir layers layerselect viewport stylesheet nojustify "
+        "clusterrank pack packmode quantum TBbalance _background"
+    ),
+    "subgraph": words("layer nojustify"),
+    "node": words("shapefile layer group nojustify"),
+    "edge": words("decorate layer nojustify samehead sametail headclip tailclip"),
+}
 _COLOURS = words("color fillcolor fontcolor bgcolor pencolor labelfontcolor")
 _LABELS = words("label xlabel headlabel taillabel")
 _MOST_NAMED = 30
@@ -82,7 +95,7 @@ def warn_unsupported(graph: Graph) -> None:
 
 
 def unsupported(graph: Graph) -> list[str]:
-    """Return a short name for each attribute, value or piece of a label that has no effect."""
+    """Return a short name for each attribute, value or piece of a label that only dot draws."""
     owners: list[tuple[str, Graph | Subgraph | Node | Edge]]
     owners = [("graph", graph)] if graph.attrs else []
     owners += [("subgraph", part) for part in graph.subgraphs if part.attrs]
@@ -99,15 +112,16 @@ def unsupported(graph: Graph) -> list[str]:
         attrs = owner.attrs
         context = attrs.get("colorscheme", ""), attrs.get("shape", "")
         for name, value in attrs.items():
-            if not value or name in _NOT_VISIBLE or name.startswith("_"):
+            if not value:
                 continue
             if name not in drawn[kind]:
-                found.append(name)
+                found += [name] * (name in _DRAWN_BY_DOT[kind])
             elif name.endswith(("href", "URL")):
                 found += _unsafe_link(name, value, names_of(graph, owner))
             elif (key := (name, value, *context)) not in seen:
                 seen.add(key)
                 found += _bad_values(name, value, attrs)
+                found += _missing_images(name, value, graph)
     found += _unknown_ports(graph)
     return [_one_line(name) for name in dict.fromkeys(found)]
 
@@ -127,6 +141,12 @@ def _bad_values(name: str, value: str, attrs: Mapping[str, str]) -> Iterator[str
         or (name in _CHOICES and value.lower() not in _CHOICES[name])
     ):
         yield f"{name}={value}"
+
+
+def _missing_images(name: str, value: str, graph: Graph) -> Iterator[str]:
+    for image in image_names(value) if isinstance(value, Html) else [value] * (name == "image"):
+        if Illustration.of(image, graph.attrs).file is None:
+            yield f"image={image}"
 
 
 def _unsafe_link(name: str, value: str, names: Mapping[str, str]) -> Iterator[str]:

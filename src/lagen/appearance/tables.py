@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from lagen.appearance.colours import BLACK, WHITE, first_colour
 from lagen.appearance.geometry import Rect, round_corners
+from lagen.appearance.images import Illustration
 from lagen.appearance.links import NO_LINK, link_of
 from lagen.appearance.marks import Linked, Mark, Path, Pen
 from lagen.appearance.markup import ALIGNMENTS, Context, Element, styled_text
@@ -16,6 +17,7 @@ from lagen.model.options import Size
 
 MOST_COLUMNS = 1000
 
+_BLOCKS = ("table", "tr", "td", "img")
 _HEIGHTS = {"top": 0.0, "bottom": 1.0}
 _CORNER_RADIUS = 8.0
 _LARGEST = 65_535
@@ -83,7 +85,7 @@ class Enclosure(NamedTuple):
 
 class Cell(NamedTuple):
     enclosure: Enclosure
-    content: "Paragraph | Table"
+    content: "Paragraph | Table | Illustration"
     padding: float
     size: Size
     rows: range
@@ -92,9 +94,12 @@ class Cell(NamedTuple):
     def content_room(self, rect: Rect) -> Rect:
         inset = self.padding + self.enclosure.border
         room, content = rect.inset(inset, inset), self.content
-        if isinstance(content, Table):
+        if isinstance(content, Table) or (isinstance(content, Illustration) and content.scaling):
             return room
         by_line = self.enclosure.attrs.get("align", "").lower() == "text"
+        if isinstance(content, Illustration):
+            size = min(content.width, room.width), min(content.height, room.height)
+            return self.enclosure.aligned(room, *size)
         return self.enclosure.aligned(
             room, room.width if by_line else content.width, content.height
         )
@@ -154,8 +159,10 @@ def _starts(tracks: Sequence[float], start: float, room: float, gap: float) -> l
     return list(accumulate((track + step for track in tracks), initial=start))
 
 
-def content_of(element: Element, context: Context, align: float = CENTRE) -> Paragraph | Table:
-    """Return the table in an element, which font tags may enclose, or else its text."""
+def content_of(
+    element: Element, context: Context, align: float = CENTRE
+) -> Paragraph | Table | Illustration:
+    """Return the table or image in an element, which font tags may enclose, or else its text."""
     inner, inner_context = element, context
     while len(children := inner.elements()) == 1:
         if any(isinstance(child, str) and child.strip() for child in inner.children):
@@ -163,8 +170,11 @@ def content_of(element: Element, context: Context, align: float = CENTRE) -> Par
         inner, inner_context = children[0], inner_context.within(children[0])
         if inner.tag == "table":
             return _table(inner, inner_context)
-    if any(descendant.tag in ("table", "tr", "td") for descendant in element.descendants()):
-        raise MalformedLabelError("an HTML-like label has a table beside other content")
+        if inner.tag == "img":
+            scaling = inner.attrs.get("scale", "")
+            return Illustration.of(inner.attrs.get("src", ""), context.embedded, scaling)
+    if any(descendant.tag in _BLOCKS for descendant in element.descendants()):
+        raise MalformedLabelError("an HTML-like label has a table or an image beside other content")
     return styled_text(element, context, align)
 
 
@@ -226,7 +236,11 @@ def _cell(td: Element, table: Enclosure, rows: range, columns: range) -> Cell:
     padding = number(td.attrs, "cellpadding", number(table.attrs, "cellpadding", 2, 0, 255), 0, 255)
     line_align = ALIGNMENTS.get(td.attrs.get("balign", "").lower(), CENTRE)
     content = content_of(td, enclosure.context, line_align)
-    size = enclosure.size_around(content.width, content.height, padding)
+    is_fixed = flag(td.attrs, "fixedsize") and "width" in td.attrs and "height" in td.attrs
+    if is_fixed and isinstance(content, Illustration):
+        size = enclosure.size_around(1.0, 1.0, padding)
+    else:
+        size = enclosure.size_around(content.width, content.height, padding)
     return Cell(enclosure, content, padding, size, rows, columns)
 
 

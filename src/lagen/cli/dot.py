@@ -1,40 +1,43 @@
-"""``lagen dot``: a stand-in for Graphviz's dot that takes its habitual flags and stores nothing."""
+"""``lagen dot`` and ``lagen-dot``: they take the flags of Graphviz's dot, and store nothing."""
 
 from collections.abc import Sequence
 from contextlib import nullcontext, redirect_stderr
 from importlib.metadata import version
 from io import StringIO
 from itertools import zip_longest
-from typing import TYPE_CHECKING, Any, cast
+from pathlib import PurePath
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 import click
 
 from lagen.cli import flags
-from lagen.cli.files import PICTURE_FORMATS, output_format, write_bytes
+from lagen.cli.files import output_format, write_bytes
 from lagen.cli.messages import say
 from lagen.cli.running import run_job
 from lagen.errors import InputError
-from lagen.formats.writing import FORMATS, to_bytes
+from lagen.formats.dot_formats import DOT_FORMATS, dot_bytes, format_named
 from lagen.layered.options import LayeredOptions
-from lagen.model.graph import Html
+from lagen.model.checks import LABELS
+from lagen.model.graph import Graph, Html
 
 if TYPE_CHECKING:
     from lagen.drawing import Drawing
 
-_OTHER_NAMES = {"gv": "dot", "svg_inline": "svg"}
-# Formats whose readers take one graph after another.
-_CHAINED = ("dot", "plain")
+_DOT_PAD, _DOT_DPI, _DOT_FONT = f"{4 / 72:.6f}", "96", "Times-Roman"
+# Clients decide by this number what they may ask for. It is the last of Graphviz's 2.x releases.
+_GRAPHVIZ_VERSION = "2.50.0"
 
 
-def _print_version(context: click.Context, _: click.Parameter, asked: bool) -> None:
-    if asked:
-        say(f"lagen dot, version {version('lagen')}")
-        context.exit()
+class _Target(NamedTuple):
+    format: str
+    #: What -O adds to the input's name.
+    extension: str
+    path: str | None
 
 
 @click.command("dot")
 @click.argument("files", nargs=-1, metavar="[FILE]...")
-@click.option("-T", "formats", multiple=True, metavar="FORMAT", help=f"{', '.join(FORMATS)}")
+@click.option("-T", "formats", multiple=True, metavar="FORMAT", help=f"{', '.join(DOT_FORMATS)}")
 @click.option("-o", "outputs", multiple=True, metavar="OUT", help="Write here; one for each -T")
 @click.option("-O", "beside", is_flag=True, help="Write next to each file, as FILE.FORMAT")
 @click.option("-G", "graph", multiple=True, metavar="NAME=VALUE", help="Set a graph attribute")
@@ -43,9 +46,11 @@ def _print_version(context: click.Context, _: click.Parameter, asked: bool) -> N
 @click.option("-K", type=click.Choice(["dot"]), expose_value=False, help="Only layered layout")
 @click.option("-q", "quiet", is_flag=True, help="Print no warnings")
 @click.option("-v", is_flag=True, expose_value=False, hidden=True)
+@click.option("-V", "show_version", is_flag=True, help="Show the version")
 @click.option(
-    "-V", is_flag=True, expose_value=False, callback=_print_version, help="Show the version"
+    "--graphviz", is_flag=True, help="Behave as lagen-dot: with dot's defaults and formats"
 )
+@click.help_option("-?", "-h", "--help")
 @flags.option_flags(LayeredOptions)
 @flags.reader_flags
 def dot(
@@ -54,6 +59,8 @@ def dot(
     outputs: Sequence[str],
     beside: bool,
     quiet: bool,
+    show_version: bool,
+    graphviz: bool,
     options: dict[str, Any],
     reading: dict[str, Any],
     **settings: Sequence[str],
@@ -64,38 +71,65 @@ def dot(
     """
     from lagen.formats import Defaults, read_all
 
+    if show_version:
+        own = version("lagen")
+        theirs = f"dot - graphviz version {_GRAPHVIZ_VERSION} (Lagen {own})"
+        return say(theirs if graphviz else f"lagen dot, version {own}")
     if (chosen := LayeredOptions.from_dict(options)).stable or chosen.improve:
         raise InputError("lagen dot keeps no history; use lagen layout for --stable and --improve")
     if beside and outputs:
         raise click.UsageError("give either -o or -O")
-    targets = _targets(formats, outputs)
+    targets = [_target(*pair, graphviz) for pair in zip_longest(formats or [""], outputs)]
     defaults = Defaults(**{kind: _attributes(given) for kind, given in settings.items()})
-    together: list[Drawing] = []
+    options = {"pins": "none", **options} if graphviz else options
+    needs_layout = any(target.format != "canon" for target in targets)
+    together: list[Graph | Drawing] = []
     with redirect_stderr(StringIO()) if quiet else nullcontext():
         for file in files or ["-"]:
             for number, graph in enumerate(read_all(file, defaults=defaults, **reading), 1):
-                drawing = cast("Drawing", run_job(graph, "layered", options, source=file))
+                result: Graph | Drawing = _with_defaults_of_dot(graph) if graphviz else graph
+                if needs_layout:
+                    result = cast("Drawing", run_job(graph, "layered", options, source=file))
                 if not beside:
-                    together.append(drawing)
+                    together.append(result)
                     continue
                 for format, extension, _ in targets:
-                    write_bytes(to_bytes(drawing, format), _beside(file, number, extension))
+                    write_bytes(dot_bytes([result], format), _beside(file, number, extension))
         for format, _, path in targets if together else ():
-            write_bytes(_joined(together, format), path)
+            write_bytes(dot_bytes(together, format), path)
+    return None
 
 
-def _targets(formats: Sequence[str], outputs: Sequence[str]) -> list[tuple[str, str, str | None]]:
-    """Pair each -T with its -o, as (format, extension, path). Without -T the extension decides."""
-    targets = []
-    for written, path in zip_longest(formats or [""], outputs):
-        # What follows a colon chooses among dot's own renderers.
-        name = (written or "").partition(":")[0].lower()
-        format = _OTHER_NAMES.get(name, name)
-        if name and format not in FORMATS:
-            raise InputError(f"cannot write -T{written}; choose from {', '.join(FORMATS)}")
-        format = output_format(path, format or None, default="dot")
-        targets.append((format, name or "gv", path))
-    return targets
+def _target(written: str | None, path: str | None, graphviz: bool) -> _Target:
+    """Settle the format of one -T and its -o. Without -T the extension decides."""
+    # What follows a colon chooses among dot's own renderers.
+    name, *renderers = (written or "").lower().split(":")
+    if name and name not in DOT_FORMATS:
+        choices = " ".join(DOT_FORMATS)
+        if not graphviz and name != "?":
+            raise InputError(f"cannot write -T{written}; choose from {choices}")
+        # Clients read the formats from this very sentence.
+        say(f'Format: "{written}" not recognized. Use one of: {choices}')
+        raise click.exceptions.Exit(1)
+    suffix = PurePath(path or "").suffix[1:].lower()
+    known = name or (suffix if suffix in DOT_FORMATS and suffix != "json" else None)
+    format = output_format(path, known, tuple(DOT_FORMATS), default="dot")
+    extension = ".".join([*reversed(renderers if graphviz else []), name or "gv"])
+    return _Target(format_named(format, graphviz), extension, path)
+
+
+def _with_defaults_of_dot(graph: Graph) -> Graph:
+    from lagen.formats.dot.placement import Implied
+
+    font = Implied(_DOT_FONT)
+    labelled = [edge for edge in graph.edges if not LABELS.isdisjoint(edge.attrs)]
+    for owners in ([graph], graph.subgraphs, graph.nodes, labelled):
+        for owner in owners:
+            owner.attrs.setdefault("fontname", font)
+    graph.attrs.setdefault("pad", Implied(_DOT_PAD))
+    if "resolution" not in graph.attrs:
+        graph.attrs.setdefault("dpi", Implied(_DOT_DPI))
+    return graph
 
 
 def _attributes(settings: Sequence[str]) -> dict[str, str]:
@@ -114,16 +148,3 @@ def _beside(file: str, number: int, extension: str) -> str:
     """Return dot's name for a file's nth graph: a.gv.svg, a.gv.2.svg."""
     stem = "noname.gv" if file == "-" else file
     return f"{stem}.{extension}" if number == 1 else f"{stem}.{number}.{extension}"
-
-
-def _joined(drawings: Sequence["Drawing"], format: str) -> bytes:
-    """Several graphs for one destination make one valid file: a sheet, or one after another."""
-    if len(drawings) == 1 or format in _CHAINED:
-        return b"".join(to_bytes(drawing, format) for drawing in drawings)
-    if format not in PICTURE_FORMATS:
-        raise InputError(
-            f"{len(drawings)} graphs do not fit in one {format} file; -O writes one each"
-        )
-    from lagen.render.sheet import sheet_bytes
-
-    return sheet_bytes([(drawing.graph.name, drawing) for drawing in drawings], format)

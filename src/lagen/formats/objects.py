@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Protocol, TypeAlias
 
+from lagen.formats.image_files import embed_images
 from lagen.formats.networkx_graph import from_networkx
 from lagen.model.checks import check_graph
 from lagen.model.graph import Edge, Graph, Node
@@ -20,11 +21,12 @@ GraphLike: TypeAlias = Graph | NetworkxGraph
 
 
 def as_graph(graph: GraphLike) -> Graph:
-    """Check and copy a Lagen graph, or convert a networkx graph.
+    """Check and copy a Lagen graph, or convert a networkx graph, and read its image files.
 
     A drawing keeps its graph, so it must not change when the caller goes on editing.
     """
-    return _copy(check_graph(graph)) if isinstance(graph, Graph) else from_networkx(graph)
+    own = _copy(check_graph(graph)) if isinstance(graph, Graph) else from_networkx(graph)
+    return embed_images(own)
 
 
 def _copy(graph: Graph) -> Graph:

@@ -15,6 +15,7 @@ from lagen.formats.common.decoding import decompress, read_limited
 from lagen.formats.common.headcount import count_ahead
 from lagen.formats.common.source import Defaults, Source, choose
 from lagen.formats.detection import Reader, reader_for
+from lagen.formats.image_files import embed_images
 from lagen.formats.options import ReadOptions
 from lagen.model.checks import check_graph
 from lagen.model.graph import Graph
@@ -32,7 +33,7 @@ def read_first(source: Readable, format: str | None = None, **options: Any) -> G
 
 
 def read_all(source: Readable, format: str | None = None, **options: Any) -> list[Graph]:
-    """Read every graph of a file, with the options of ``parse``."""
+    """Read every graph of a local file, and its images, with the options of ``parse``."""
     name = _name_of(source)
     try:
         data, is_text = _load(source)
@@ -42,7 +43,8 @@ def read_all(source: Readable, format: str | None = None, **options: Any) -> lis
         raise InputError(f"cannot read it: {getattr(error, 'strerror', error)}", name) from None
     if is_text:
         options["encoding"] = "utf-8"
-    return parse(data, source=name, format=format, **options)
+    graphs = parse(data, source=name, format=format, **options)
+    return [embed_images(graph, Path(name).parent) for graph in graphs]
 
 
 def parse(

@@ -31,9 +31,9 @@ def _writer(format: str) -> Callable[["DrawingData"], str | bytes]:
         case "svg":
             from lagen.render.svg import to_svg as write
         case "png":
-            from lagen.render.figure import to_png as write
+            from lagen.render.raster import to_png as write
         case "pdf":
-            from lagen.render.figure import to_pdf as write
+            from lagen.render.pdf import to_pdf as write
         case "json":
             from lagen.formats.json.layout_json import to_json as write
         case "dot":

@@ -69,7 +69,8 @@ def read(
 
     Notes
     -----
-    Takes time linear in the file's size. Nothing but the file is opened or fetched.
+    Takes time linear in the file's size. Nothing is opened but the file and the images that it
+    names, and nothing is fetched.
 
     Examples
     --------

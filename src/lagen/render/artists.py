@@ -1,81 +1,42 @@
 """Marks as matplotlib artists. Line widths and text scale with the axis, as in a picture."""
 
 import math
-from collections.abc import Iterable, Iterator
-from functools import lru_cache
+from collections.abc import Iterable
 from typing import Literal
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.backend_bases import RendererBase
+from matplotlib.backend_bases import GraphicsContextBase, RendererBase
 from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.collections import PathCollection
-from matplotlib.path import Path as Outline
-from matplotlib.transforms import Transform
+from matplotlib.image import BboxImage
+from matplotlib.transforms import Affine2D, Bbox, Transform, TransformedBbox
 
-from lagen.appearance.colours import CLEAR, Colour, channels, from_channels
-from lagen.appearance.geometry import bounds
-from lagen.appearance.marks import Gradient, Linked, Mark, Oval, Path, Pen, Text
-from lagen.appearance.pens import polygon_of, stripes
+from lagen.appearance.marks import Oval, Path, Pen, Text
+from lagen.render.outlines import THINNEST, outline_of, rgba
+from lagen.render.primitives import Bitmap, primitives
 from lagen.render.scene import Group
-from lagen.render.typesetting import Typesetter
-
-_GRADIENT_STEPS = 32
-# In a picture that is scaled far down, lines stay this many pixels wide.
-_THINNEST = 0.25
-_DECORATION_HEIGHTS = {"underline": -0.12, "line-through": 0.28, "overline": 0.85}
+from lagen.render.typesetting import Run, Typesetter, font_properties, text_outline
 
 
 def add_groups(axes: Axes, groups: Iterable[Group], transform: Transform) -> None:
     """Paint groups with one collection for all figures and one artist for all text."""
     figures: list[Oval | Path] = []
     texts: list[Text] = []
-    for group in groups:
-        for mark in _primitives(group.marks):
-            if isinstance(mark, Text):
-                texts.append(mark)
-            else:
-                figures.append(mark)
+    for mark in primitives(groups):
+        if isinstance(mark, Text):
+            texts.append(mark)
+        elif isinstance(mark, Bitmap):
+            left, top, width, height = mark.rect
+            box = TransformedBbox(Bbox([[left, top + height], [left + width, top]]), transform)
+            image = BboxImage(box, zorder=2)
+            image.set_data(np.asarray(mark.pixels))
+            axes.add_artist(image)
+        else:
+            figures.append(mark)
     axes.add_collection(Figures(figures, transform), autolim=False)
     axes.add_artist(Texts(texts, transform))
-
-
-def _primitives(marks: Iterable[Mark]) -> Iterator[Oval | Path | Text]:
-    for mark in marks:
-        if isinstance(mark, Linked):
-            yield from _primitives(mark.marks)
-        elif isinstance(mark, Text):
-            yield mark
-            if mark.font.decoration:
-                yield _decoration(mark)
-        elif isinstance(mark.pen.fill, Gradient):
-            yield from _bands(mark, mark.pen.fill)
-            yield mark._replace(pen=mark.pen._replace(fill=None))
-        else:
-            yield mark
-
-
-def _decoration(text: Text) -> Path:
-    size = text.font.size
-    start = (
-        text.at - text.align * text.width - 1j * size * _DECORATION_HEIGHTS[text.font.decoration]
-    )
-    return Path([start, start + text.width], Pen(text.font.colour, None, size / 16))
-
-
-def _bands(figure: Oval | Path, gradient: Gradient) -> list[Path]:
-    """matplotlib has no gradients: paint overlapping bands of flat colour."""
-    blend = np.linspace(channels(gradient.start), channels(gradient.end), _GRADIENT_STEPS)
-    colours = [from_channels(*row) for row in blend.tolist()]
-    polygon, share = polygon_of(figure), 1 / _GRADIENT_STEPS
-    if not gradient.radial:
-        return stripes(polygon, [(colour, share) for colour in colours], gradient.angle, share / 2)
-    centre = bounds(polygon).centre
-    return [
-        Path([centre + (p - centre) * (1 - step * share) for p in polygon], Pen(None, colour), True)
-        for step, colour in enumerate(reversed(colours))
-    ]
 
 
 def _pixels_a_point(transform: Transform) -> float:
@@ -89,9 +50,9 @@ class Figures(PathCollection):
     def __init__(self, figures: list[Oval | Path], transform: Transform) -> None:
         pens = [figure.pen for figure in figures]
         super().__init__(
-            [_outline(figure) for figure in figures],
-            facecolors=np.array([_rgba(pen.fill) for pen in pens]).reshape(-1, 4),
-            edgecolors=np.array([_rgba(pen.width and pen.stroke) for pen in pens]).reshape(-1, 4),
+            [outline_of(figure) for figure in figures],
+            facecolors=np.array([rgba(pen.fill) for pen in pens]).reshape(-1, 4),
+            edgecolors=np.array([rgba(pen.width and pen.stroke) for pen in pens]).reshape(-1, 4),
             joinstyle="round",
             capstyle="butt",
             snap=False,
@@ -104,7 +65,7 @@ class Figures(PathCollection):
     def draw(self, renderer: RendererBase) -> None:
         pixels = self._pen_widths * _pixels_a_point(self.get_transform())
         if isinstance(renderer, RendererAgg):
-            pixels = np.maximum(pixels, _THINNEST)
+            pixels = np.maximum(pixels, THINNEST)
         widths = pixels / renderer.points_to_pixels(1.0)
         if not np.array_equal(widths, self.get_linewidth()):
             self.set_linewidth(widths.tolist())
@@ -114,31 +75,6 @@ class Figures(PathCollection):
 def _dashes(pen: Pen) -> Literal["solid"] | tuple[float, list[float]]:
     """matplotlib measures dashes in line widths."""
     return (0, [dash / pen.width for dash in pen.dashes]) if pen.dashes and pen.width else "solid"
-
-
-@lru_cache(maxsize=4096)
-def _rgba(colour: object) -> tuple[float, ...]:
-    return channels(colour if isinstance(colour, Colour) else CLEAR)
-
-
-def _outline(figure: Oval | Path) -> Outline:
-    if isinstance(figure, Oval):
-        circle = Outline.unit_circle()
-        half = np.array([figure.width / 2, figure.height / 2])
-        vertices = np.asarray(circle.vertices) * half + (figure.centre.real, figure.centre.imag)
-        return Outline(vertices, circle.codes)
-    points = [*figure.points, figure.points[0]] if figure.closed else figure.points
-    vertices = np.array(points, complex).view(float).reshape(-1, 2)
-    return Outline(vertices, _codes(len(points), figure.closed, figure.curved))
-
-
-@lru_cache(maxsize=1024)
-def _codes(count: int, closed: bool, curved: bool) -> np.ndarray:
-    codes = np.full(count, Outline.CURVE4 if curved else Outline.LINETO)
-    codes[0] = Outline.MOVETO
-    if closed:
-        codes[-1] = Outline.CLOSEPOLY
-    return codes
 
 
 class Texts(Artist):
@@ -159,9 +95,33 @@ class Texts(Artist):
         context = renderer.new_gc()
         if self.get_clip_on() and self.axes:
             context.set_clip_rectangle(self.axes.bbox)
-        typesetter = Typesetter(renderer, context, _pixels_a_point(transform))
+        context.set_snap(False)
+        context.set_linewidth(0)
+        typesetter, scale = Typesetter(), _pixels_a_point(transform)
         for text, (x, y) in zip(self.texts, places.tolist(), strict=True):
-            typesetter.set(text, x, y)
+            colour = rgba(text.font.colour)
+            context.set_foreground(colour, isRGBA=True)
+            for run in typesetter.runs(text):
+                _draw_run(renderer, context, run, (x + run.start * scale, y), run.size * scale)
         context.restore()
         typesetter.warn_of_missing_glyphs()
         self.stale = False
+
+
+def _draw_run(
+    renderer: RendererBase,
+    context: GraphicsContextBase,
+    run: Run,
+    at: tuple[float, float],
+    pixels: float,
+) -> None:
+    """Draw outlines where hinting would widen text, or matplotlib would enlarge it."""
+    x, y = at
+    points = pixels / np.asarray(renderer.points_to_pixels(1.0)).item()
+    if isinstance(renderer, RendererAgg) or points < 1:
+        place = Affine2D.from_values(pixels, 0, 0, pixels, x, y)
+        renderer.draw_path(context, text_outline(run.file, run.text), place, context.get_rgb())
+    else:
+        y = renderer.get_canvas_width_height()[1] - y if renderer.flipy() else y
+        font = font_properties(run.file, round(points, 2))
+        renderer.draw_text(context, x, y, run.text, font, 0.0)

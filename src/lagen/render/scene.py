@@ -1,4 +1,4 @@
-"""A drawing as groups of marks, in the order of painting. Both back ends start from here."""
+"""A drawing as groups of marks, in the order of painting. All back ends start from here."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -19,7 +19,7 @@ from lagen.appearance.links import NO_LINK, link_of
 from lagen.appearance.marks import Link, Linked, Mark
 from lagen.appearance.nodes import NodeAppearance
 from lagen.appearance.text import substitute
-from lagen.appearance.values import POINTS_PER_INCH, inches, number, parse_style
+from lagen.appearance.values import POINTS_PER_INCH, flag, inches, number, parse_style
 from lagen.model.drawing import Box, DrawingData, Paths
 
 # Room around the drawing, enough for most arrowheads and thick lines at its border.
@@ -40,6 +40,8 @@ class Group(NamedTuple):
     #: The user's own ``id`` and ``class``.
     identifier: str = ""
     classes: str = ""
+    #: Its place among the graph's nodes, edges or subgraphs.
+    owner: int = 0
 
 
 class Scene(Protocol):
@@ -56,6 +58,10 @@ class Scene(Protocol):
     @property
     def resolution(self) -> float | None:
         """Pixels a point of the picture's size, if the user has said."""
+
+    @property
+    def rotated(self) -> bool:
+        """Whether the picture is turned a quarter anticlockwise."""
 
     def groups(self) -> Iterator[Group]:
         """Yield the groups from back to front, one by one so that a large graph fits in memory."""
@@ -81,7 +87,8 @@ class DrawingScene:
         size = inches(attrs, "size")
         if not size or not all(size):
             return 1.0
-        zoom = min(size[0] / self.viewport.width, size[1] / self.viewport.height)
+        width, height = size[::-1] if self.rotated else size
+        zoom = min(width / self.viewport.width, height / self.viewport.height)
         return zoom if attrs["size"].rstrip().endswith("!") else min(zoom, 1.0)
 
     @property
@@ -89,6 +96,13 @@ class DrawingScene:
         attrs = self.drawing.graph.attrs
         dpi = number(attrs, "dpi" if "dpi" in attrs else "resolution", 0, 0, 10_000)
         return dpi / POINTS_PER_INCH or None
+
+    @property
+    def rotated(self) -> bool:
+        attrs = self.drawing.graph.attrs
+        if "rotate" in attrs:
+            return number(attrs, "rotate", 0, -360, 360) == 90
+        return flag(attrs, "landscape") or attrs.get("orientation", "").lower().startswith("l")
 
     def groups(self) -> Iterator[Group]:
         graph = self.drawing.graph
@@ -114,16 +128,20 @@ class DrawingScene:
                 boxes[kinds.get(box.role, "edge"), box.owner].append(box)
         return boxes
 
-    def _labels(self, kind: str, index: int) -> list[Mark]:
+    def label_marks(self, box: Box) -> list[Mark]:
+        """Return the label that a box holds."""
         graph = self.drawing.graph
-        marks: list[Mark] = []
-        for box in self._boxes.get((kind, index), ()):
-            label = outer_label(graph, box.role, index).marks(Rect.of(box).inset(*PADDING))
-            owner, link = owner_of(graph, kind, index), NO_LINK
-            if box.role in _LINK_PREFIXES:
-                link = link_of(owner.attrs, names_of(graph, owner), _LINK_PREFIXES[box.role])
-            marks += label if link == NO_LINK else [Linked(link, label)]
-        return marks
+        label = outer_label(graph, box.role, box.owner).marks(Rect.of(box).inset(*PADDING))
+        if box.role not in _LINK_PREFIXES:
+            return label
+        edge = graph.edges[box.owner]
+        link = link_of(edge.attrs, names_of(graph, edge), _LINK_PREFIXES[box.role])
+        return label if link == NO_LINK else [Linked(link, label)]
+
+    def _labels(self, kind: str, index: int) -> list[Mark]:
+        return [
+            mark for box in self._boxes.get((kind, index), ()) for mark in self.label_marks(box)
+        ]
 
     def _clusters(self) -> Iterator[Group]:
         boxes = [box for box in self.drawing.boxes if box.role == "cluster"]
@@ -169,11 +187,13 @@ class DrawingScene:
         graph = self.drawing.graph
         owner = owner_of(graph, kind, index)
         if not owner.attrs:
-            return Group(kind, marks, data, name)
+            return Group(kind, marks, data, name, owner=index)
         attrs, names = owner.attrs, names_of(graph, owner)
         link = link_of(attrs, names)
+        if kind == "edge" and (own := link_of(attrs, names, "edge")) != NO_LINK:
+            link = Link(*(part or general for part, general in zip(own, link, strict=True)))
         identifier = substitute(attrs.get("id", ""), names)
-        return Group(kind, marks, data, name, link, identifier, attrs.get("class", ""))
+        return Group(kind, marks, data, name, link, identifier, attrs.get("class", ""), index)
 
 
 def edge_lines(drawing: DrawingData) -> Iterator[tuple[Points, bool]]:

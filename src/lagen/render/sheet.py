@@ -33,7 +33,8 @@ def sheet_bytes(
     sheet = _arrange([(heading, DrawingScene(drawing)) for heading, drawing in panels], columns)
     if format == "svg":
         return scene_to_svg(sheet).encode()
-    from lagen.render.figure import scene_to_pdf, scene_to_png
+    from lagen.render.pdf import scene_to_pdf
+    from lagen.render.raster import scene_to_png
 
     return scene_to_png(sheet) if format == "png" else scene_to_pdf(sheet)
 
@@ -44,6 +45,7 @@ class _Sheet:
     viewport: Rect
     zoom: float = 1.0
     resolution: float | None = None
+    rotated: bool = False
 
     def groups(self) -> Iterator[Group]:
         yield Group("background", background_marks({}, self.viewport))

@@ -1,69 +1,56 @@
-"""Text through matplotlib's renderers, in the fonts at hand and no wider than it was measured."""
+"""Text in the fonts that matplotlib finds, and no wider than it was measured."""
 
+import threading
 import warnings
 from collections.abc import Iterator
 from functools import cache, lru_cache
 from importlib.resources import files
 from itertools import accumulate, groupby
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib import font_manager
-from matplotlib.backend_bases import GraphicsContextBase, RendererBase
-from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.font_manager import FontProperties
 from matplotlib.path import Path as Outline
 from matplotlib.textpath import text_to_path
-from matplotlib.transforms import Affine2D
 
-from lagen.appearance.colours import CLEAR, Colour, channels
 from lagen.appearance.fonts import Font
 from lagen.appearance.marks import Text
 from lagen.errors import LagenWarning
 from lagen.render.families import families_of
 
+#: matplotlib's fonts and caches are not made for two threads at once.
+PAINTING = threading.Lock()
 # matplotlib brings these along.
 _BUNDLED = ("DejaVu Sans", "STIXGeneral")
 _NO_GLYPH = "□"
-_LEAST_PIXELS = 1.0
 _REFERENCE_SIZE = 100.0
 
 
+class Run(NamedTuple):
+    """Characters of one font file. ``start`` is measured from the text's anchor."""
+
+    text: str
+    file: str
+    start: float
+    size: float
+
+
 class Typesetter:
-    """Sets the text of one picture, at ``scale`` pixels a point."""
+    """Sets the text of one picture."""
 
-    def __init__(self, renderer: RendererBase, context: GraphicsContextBase, scale: float) -> None:
-        self.renderer, self.context, self.scale = renderer, context, scale
+    def __init__(self) -> None:
         self.missing: set[str] = set()
-        self.is_raster = isinstance(renderer, RendererAgg)
-        self.pixels_a_point = np.asarray(renderer.points_to_pixels(1.0)).item()
-        context.set_snap(False)
-        context.set_linewidth(0)
 
-    def set(self, text: Text, x: float, y: float) -> None:
-        """Draw text whose anchor is at a point of the canvas."""
+    def runs(self, text: Text) -> Iterator[Run]:
         font = text.font
-        if self.is_raster and self.scale * font.size < _LEAST_PIXELS:
-            return
         runs = list(self._runs(text.text, _typeface(font.name, font.bold, font.italic)))
         ems = sum(width for *_, width in runs)
-        pixels = self.scale * min(font.size, text.width / max(ems, 1e-9))
-        x -= text.align * ems * pixels
+        size = min(font.size, text.width / max(ems, 1e-9))
+        start = -text.align * ems * size
         for characters, file, width in runs:
-            self._draw(characters, file, pixels, font.colour or CLEAR, x, y)
-            x += width * pixels
-
-    def _draw(
-        self, text: str, file: str, pixels: float, colour: Colour, x: float, y: float
-    ) -> None:
-        """Draw outlines where hinting would widen text, or matplotlib would enlarge it."""
-        renderer, points = self.renderer, pixels / self.pixels_a_point
-        self.context.set_foreground(channels(colour), isRGBA=True)
-        if self.is_raster or points < 1:
-            place = Affine2D.from_values(pixels, 0, 0, pixels, x, y)
-            renderer.draw_path(self.context, _outline(file, text), place, channels(colour))
-        else:
-            y = renderer.get_canvas_width_height()[1] - y if renderer.flipy() else y
-            renderer.draw_text(self.context, x, y, text, _properties(file, round(points, 2)), 0.0)
+            yield Run(characters, file, start, size)
+            start += width * size
 
     def _runs(self, text: str, typeface: "_Typeface") -> Iterator[tuple[str, str, float]]:
         """Split text by the font file that has its glyphs; give each run's width in ems."""
@@ -72,7 +59,7 @@ class Typesetter:
             text = text.translate(dict.fromkeys(map(ord, missing), _NO_GLYPH))
         for file, run in groupby(text, typeface.__getitem__):
             characters = "".join(run)
-            yield characters, file or "", sum(_advance(file, c) for c in characters)
+            yield characters, file or "", sum(advance(file, c) for c in characters)
 
     def warn_of_missing_glyphs(self) -> None:
         if self.missing:
@@ -136,29 +123,29 @@ def _glyphs(file: str) -> frozenset[int]:
 
 
 @lru_cache(maxsize=65536)
-def _advance(file: str, character: str) -> float:
+def advance(file: str, character: str) -> float:
     font = font_manager.get_font(file)
     font.set_size(_REFERENCE_SIZE, 72)
     return font.load_char(ord(character)).linearHoriAdvance / 65536 / _REFERENCE_SIZE
 
 
-def _outline(file: str, text: str) -> Outline:
+def text_outline(file: str, text: str) -> Outline:
     """Return text at size 1. ASCII needs no shaping, and is far quicker glyph by glyph."""
     if len(text) == 1 or not text.isascii():
         return _shaped(file, text)
     glyphs = [_shaped(file, character) for character in text]
-    starts = accumulate((_advance(file, character) for character in text), initial=0.0)
+    starts = accumulate((advance(file, character) for character in text), initial=0.0)
     vertices = [np.add(glyph.vertices, (x, 0)) for glyph, x in zip(glyphs, starts, strict=False)]
     return Outline(np.concatenate(vertices), np.concatenate([np.asarray(g.codes) for g in glyphs]))
 
 
 @lru_cache(maxsize=4096)
 def _shaped(file: str, text: str) -> Outline:
-    vertices, codes = text_to_path.get_text_path(_properties(file, 1.0), text, ismath=False)
+    vertices, codes = text_to_path.get_text_path(font_properties(file, 1.0), text, ismath=False)
     scaled = np.reshape(vertices, (-1, 2)) / text_to_path.FONT_SCALE
     return Outline(scaled, np.array(codes, np.uint8))
 
 
 @lru_cache(maxsize=4096)
-def _properties(file: str, size: float) -> FontProperties:
+def font_properties(file: str, size: float) -> FontProperties:
     return FontProperties(fname=file, size=size)

@@ -8,6 +8,7 @@ from lagen.formats.common.vocabulary import from_data, literal, to_number, to_te
 from lagen.model.checks import check_size
 from lagen.model.graph import Attributes, Edge, Graph, Node, Subgraph
 from lagen.model.limits import VALUES_A_GRAPH, Tallies
+from lagen.model.proxies import add_proxy
 
 _SIZES_OF_TEXT_AND_LINES = ("fontsize", "penwidth", "arrowsize", "nodesep", "ranksep")
 
@@ -81,7 +82,7 @@ class GraphBuilder:
             if "label" not in node.attrs and (label := literal(node.id)) != node.id:
                 node.attrs["label"] = label
         if groups:
-            self._attach_edges_to_members(groups)
+            self._add_proxies(groups)
         return self.graph
 
     def _describe_node(self, node: Node, data: Mapping[Any, Any]) -> None:
@@ -123,20 +124,16 @@ class GraphBuilder:
             raise InputError(f"a group lies in {quoted(group)}, which is not a node")
         return list(found)
 
-    def _attach_edges_to_members(self, groups: Mapping[str, int]) -> None:
-        """Say in Graphviz's way that an edge ends at a group: at a member, cut off at the box."""
-        clusters = self.graph.subgraphs
-        members = [cluster.nodes[:1] + cluster.nodes[-1:] for cluster in clusters]
-        for index in reversed(range(len(clusters))):
-            if (outer := clusters[index].parent) is not None and not members[outer]:
-                members[outer] = members[index]
+    def _add_proxies(self, groups: Mapping[str, int]) -> None:
+        """Give each group at which an edge ends a node that stands for it."""
+        ended: dict[str, int] = {}
         for edge in self.graph.edges:
-            if (tail := groups.get(edge.source)) is not None:
-                edge.source, edge.attrs["ltail"] = members[tail][-1], clusters[tail].name
-            if (head := groups.get(edge.target)) is not None:
-                edge.target, edge.attrs["lhead"] = members[head][0], clusters[head].name
-            if tail is not None or head is not None:
-                self.graph.attrs["compound"] = "true"
+            for end, name in ((edge.source, "ltail"), (edge.target, "lhead")):
+                if end in groups:
+                    ended[end] = groups[end]
+                    edge.attrs[name] = self.graph.subgraphs[groups[end]].name
+        for group, cluster in ended.items():
+            add_proxy(self.graph, group, cluster)
 
 
 def _size(data: Mapping[Any, Any], name: str) -> float | None:

@@ -9,11 +9,11 @@ from lagen.model.drawing import DrawingData
 from lagen.model.graph import Html
 
 
-def to_plain(drawing: DrawingData) -> str:
-    """Return the ``graph``, ``node``, ``edge`` and ``stop`` lines."""
+def to_plain(drawing: DrawingData, ports: bool = False) -> str:
+    """Return the ``graph``, ``node``, ``edge`` and ``stop`` lines; ``plain-ext`` has ports."""
     coordinates = Coordinates(drawing)
     lines = [["graph", "1", _inches(coordinates.width, coordinates.height)]]
-    lines += _nodes(drawing, coordinates) + _edges(drawing, coordinates) + [["stop"]]
+    lines += _nodes(drawing, coordinates) + _edges(drawing, coordinates, ports) + [["stop"]]
     return "".join(" ".join(line).replace("\n", "\\n") + "\n" for line in lines)
 
 
@@ -30,7 +30,7 @@ def _nodes(drawing: DrawingData, coordinates: Coordinates) -> list[list[str]]:
     return lines
 
 
-def _edges(drawing: DrawingData, coordinates: Coordinates) -> list[list[str]]:
+def _edges(drawing: DrawingData, coordinates: Coordinates, ports: bool) -> list[list[str]]:
     graph, lines = drawing.graph, []
     labels = {
         box.owner: coordinates.point(box.x, box.y) for box in drawing.boxes if box.role == "label"
@@ -38,11 +38,17 @@ def _edges(drawing: DrawingData, coordinates: Coordinates) -> list[list[str]]:
     for index, (edge, shaft) in enumerate(zip(graph.edges, shafts(drawing), strict=True)):
         get = edge.attrs.get
         points = [_inches(*coordinates.point(point.real, point.imag)) for point in shaft.controls]
-        line = ["edge", quote_id(edge.source), quote_id(edge.target), str(len(points)), *points]
+        tail = _end(edge.source, get("tailport", "") if ports else "")
+        head = _end(edge.target, get("headport", "") if ports else "")
+        line = ["edge", tail, head, str(len(points)), *points]
         if index in labels:
             line += [_label(get("label", ""), edge_names(graph, edge)), _inches(*labels[index])]
         lines.append([*line, _word(get("style", "solid")), _word(get("color", "black"))])
     return lines
+
+
+def _end(node: str, port: str) -> str:
+    return f"{quote_id(node)}:{quote(port.partition(':')[0])}" if port else quote_id(node)
 
 
 def _inches(*points: float) -> str:
