@@ -3,6 +3,7 @@
 COMMANDS = {
     "layout": ("lagen.cli.layout:layout", "Draw graphs in layers."),
     "dot": ("lagen.cli.dot:dot", "Draw graphs with the flags of Graphviz's dot."),
+    "link-dot": ("lagen.cli.dot_link:link_dot", "Link lagen-dot as dot, for other programs."),
     "compare": ("lagen.cli.compare:compare", "Draw a graph by several methods, side by side."),
     "planarize": ("lagen.cli.planar:planarize", "Draw graphs orthogonally, with few crossings."),
     "insert": ("lagen.cli.planar:insert", "Add an edge to a planar graph, with fewest crossings."),
