@@ -1,17 +1,21 @@
 """The layout JSON: a drawing with its graph, which also reads as a node-link file."""
 
 import json
-from collections.abc import Mapping
-from typing import Any, TypeVar
+from collections.abc import Callable, Mapping, Sequence
+from itertools import pairwise
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
+import orjson
 
+from lagen.algorithms.arrays import Floats
 from lagen.formats.common.label_text import box_text, edge_text, node_text
 from lagen.formats.json.graph_json import attrs_to_json, graph_from_json, subgraph_to_json
 from lagen.model.drawing import Box, DrawingData, Paths
 from lagen.model.graph import Graph
 from lagen.model.view import OmittedEdge, ViewData
 
+_Split: TypeAlias = Callable[[Paths], Sequence[Any]]
 _Drawing = TypeVar("_Drawing", bound=DrawingData)
 
 _FIELDS = (
@@ -31,11 +35,15 @@ _FIELDS = (
 
 def to_layout_json(drawing: DrawingData) -> dict[str, Any]:
     """Return the drawing as JSON values, with its coordinates exactly as they are."""
+    return _document(drawing, Paths.to_lists)
+
+
+def _document(drawing: DrawingData, split: _Split) -> dict[str, Any]:
     graph = drawing.graph
     _, _, right, bottom = drawing.extent
     layout = {
         "nodes": _nodes(drawing),
-        "edges": _edges(drawing),
+        "edges": _edges(drawing, split),
         "boxes": [_box(graph, box) for box in drawing.boxes],
         "directed": graph.directed,
         "direction": drawing.direction,
@@ -55,9 +63,17 @@ def to_layout_json(drawing: DrawingData) -> dict[str, Any]:
     return layout
 
 
-def to_json(drawing: DrawingData) -> str:
-    """Return the layout JSON as text."""
-    return json.dumps(to_layout_json(drawing), ensure_ascii=False, separators=(",", ":")) + "\n"
+def to_json(drawing: DrawingData) -> bytes:
+    """Return the layout JSON in UTF-8. Routes stay arrays: lists take ten times the room."""
+    document = _document(drawing, _as_arrays)
+    # An area may be beyond the 64 bits that orjson writes.
+    document["metrics"] = orjson.Fragment(json.dumps(document["metrics"], separators=(",", ":")))
+    return orjson.dumps(document, option=orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_APPEND_NEWLINE)
+
+
+def _as_arrays(paths: Paths) -> list[Floats]:
+    points = np.ascontiguousarray(paths.points)
+    return [points[start:end] for start, end in pairwise(paths.starts.tolist())]
 
 
 def from_layout_json(data: Mapping[str, Any], graph: Graph, kind: type[_Drawing]) -> _Drawing:
@@ -104,16 +120,16 @@ def _nodes(drawing: DrawingData) -> list[dict[str, Any]]:
     return items
 
 
-def _edges(drawing: DrawingData) -> list[dict[str, Any]]:
+def _edges(drawing: DrawingData, split: _Split) -> list[dict[str, Any]]:
     graph = drawing.graph
     items: list[dict[str, Any]] = [
         {"source": edge.source, "target": edge.target, "points": points}
-        for edge, points in zip(graph.edges, drawing.routes.to_lists(), strict=True)
+        for edge, points in zip(graph.edges, split(drawing.routes), strict=True)
     ]
     _add_field(items, "reversed", drawing.reversed)
     if drawing.curves is not None:
-        for item, curve in zip(items, drawing.curves.to_lists(), strict=True):
-            if curve:
+        for item, curve in zip(items, split(drawing.curves), strict=True):
+            if len(curve):
                 item["curve"] = curve
     for item, edge in zip(items, graph.edges, strict=True):
         if "label" in edge.attrs:
