@@ -1,26 +1,27 @@
 """The job kind ``ordering``."""
 
-import warnings
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import numpy as np
-
+from lagen.algorithms.arrays import Ints
 from lagen.drawing import Drawing
-from lagen.errors import LagenWarning
 from lagen.exact.drawn import finished, stored_or_made
 from lagen.exact.options import OrderingOptions
 from lagen.layered import job as layered_job
 from lagen.layered import phases
-from lagen.layered.model.problem import make_problem
-from lagen.layered.model.stages import Acyclic, Layered
+from lagen.layered.context import Context
+from lagen.layered.model import attributes
+from lagen.layered.model.problem import Problem, make_problem
+from lagen.layered.model.stages import Acyclic, Layered, Ordered
 from lagen.layered.ordering.exact.solver import solve_ordering
-from lagen.layered.ordering.model.encoding import encode
+from lagen.layered.ordering.model.encoding import Encoding, encode
 from lagen.model.control import Control, StageData
 from lagen.model.graph import Edge, Graph, Node
 from lagen.model.limits import enforce
 from lagen.solvers import anytime
+from lagen.solvers.stoppable import cut_short
 
 
 def run(graph: Graph, options: OrderingOptions, control: Control) -> Drawing:
@@ -35,22 +36,70 @@ def run(graph: Graph, options: OrderingOptions, control: Control) -> Drawing:
     assign_layers = partial(phases.assign_layers, problem, acyclic)
     layered = stored_or_made(Layered, assign_layers, options, control)
     enforce("dummies", problem.dummy_count(layered.layers))
-    encoding = encode(problem, layered.layers, layers_are_free=False)
-    # Only edges count, not the links that stand for the borders of clusters and for flat edges.
-    weights = np.bincount(encoding.link_of, minlength=len(encoding.ordering_graph.weights))
-    ordering_graph = encoding.ordering_graph._replace(weights=weights)
-    arrangement, bounds = solve_ordering(ordering_graph, encoding.start, options, control)
-    stages = {
-        "acyclic": acyclic._asdict(),
-        "layered": layered._asdict(),
-        "ordered": encoding.decode(arrangement)._asdict(),
-    }
+    encoding = encode(problem, layered.layers, layers_are_free=False, only_certain=True)
+    stages = {"acyclic": acyclic._asdict(), "layered": layered._asdict()}
     layering = options.layering or "network-simplex"
-    drawing = finished(graph, stages, {"bounds": bounds}, options, control, layering=layering)
-    if (drawn := drawing.metrics["crossings"]) != bounds["upper"]:
-        counted = "the bounds count only crossings of edges between layers, from centre to centre"
-        warnings.warn(f"{counted}; with flat edges and ports there are {drawn}", LagenWarning, 2)
-    return drawing
+
+    def drawn(ordered: Ordered) -> Drawing:
+        chosen = stages | {"ordered": ordered._asdict()}
+        return finished(graph, chosen, {}, options, control, layering=layering)
+
+    drawings, doubt = [], _why_unbounded(encoding, options)
+    is_straight = _routing(graph, options) == "straight"
+    if doubt or is_straight or not _counts_all(problem, layered.layers):
+        # The heuristic also weighs the crossings that are only likely, and may well draw fewer.
+        search = partial(phases.order_layers, problem, layered)
+        chosen = options.for_layout(time_limit=None, layering=layering)
+        drawings.append(drawn(cut_short(control, lambda own: search(Context(chosen, own)))))
+    real_cost = _crossings(drawings[0]) if drawings else None
+    reported = anytime.Silent(control) if doubt else control
+    arrangement, counted = solve_ordering(
+        encoding.ordering_graph, encoding.start, options, reported, real_cost
+    )
+    drawing = min([drawn(encoding.decode(arrangement)), *drawings], key=_crossings)
+    bounds = _drawn_bounds(counted, _crossings(drawing), doubt)
+    if drawings or bounds != counted:
+        control.bounds(bounds["lower"], bounds["upper"])
+    return replace(drawing, extras={**drawing.extras, "bounds": bounds})
+
+
+def _crossings(drawing: Drawing) -> int:
+    return int(drawing.metrics["crossings"])
+
+
+def _routing(graph: Graph, options: OrderingOptions) -> str:
+    return options.routing or attributes.routing(graph)
+
+
+def _counts_all(problem: Problem, layers: Ints) -> bool:
+    """Say whether the order alone tells the crossings of the drawing."""
+    measures = problem.measures
+    return not (measures.tail_ports or measures.head_ports or problem.flat_edges(layers).size)
+
+
+def _why_unbounded(encoding: Encoding, options: OrderingOptions) -> str | None:
+    """Name what lets a drawing have fewer crossings than the solver counts, if anything does."""
+    problem, graph = encoding.problem, encoding.problem.graph
+    if problem.clusters and any(edge.attrs.keys() & {"lhead", "ltail"} for edge in graph.edges):
+        return "edges that end at a cluster are not modelled"
+    if problem.clusters and encoding.has_contradictions:
+        return "the order asked for does not fit the clusters"
+    is_straight = _routing(graph, options) == "straight"
+    if is_straight and (encoding.ordering_graph.flats.size or encoding.ordering_graph.ports.any()):
+        return "straight edges from ports or within a layer are not modelled"
+    return None
+
+
+def _drawn_bounds(counted: Mapping[str, Any], drawn: int, doubt: str | None) -> dict[str, Any]:
+    """Turn the bounds on what the solver counts into bounds on what is drawn."""
+    if doubt is None and drawn < counted["lower"]:
+        doubt = "the routes avoid crossings that the order has"
+    lower = 0 if doubt else counted["lower"]
+    bounds: dict[str, Any] = {"lower": lower, "upper": drawn, "optimal": lower == drawn}
+    if lower < drawn:
+        routes = "the routes add crossings that the order does not tell"
+        bounds["reason"] = doubt or counted.get("reason", routes)
+    return bounds
 
 
 def describe_stage(
@@ -61,9 +110,10 @@ def describe_stage(
         return layered_job.describe_stage(graph, options.for_layout(), name, stages)
     described = anytime.describe(name, stages)
     if name == "solution":
-        nodes = draw_stage(graph, options, name, stages).to_dict()["nodes"]
+        drawn = draw_stage(graph, options, name, stages).to_dict()
+        described["bounds"] = {key: drawn["bounds"][key] for key in described["bounds"]}
         described["nodes"] = [
-            {key: node[key] for key in ("id", "layer", "order")} for node in nodes
+            {key: node[key] for key in ("id", "layer", "order")} for node in drawn["nodes"]
         ]
     return described
 

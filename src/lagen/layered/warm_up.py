@@ -8,10 +8,11 @@ from lagen.layered.linear_segments import phases as verticals
 from lagen.layered.model.problem import make_problem
 from lagen.layered.model.stages import Layered
 from lagen.layered.options import LayeredOptions
-from lagen.layered.ordering.model.accumulator import crossings_by_level
+from lagen.layered.ordering.model.crossings import crossings_by_level
 from lagen.layered.ordering.model.encoding import encode
 from lagen.layered.ordering.model.hierarchy import make_hierarchy
 from lagen.layered.ordering.reinsertion.compaction import compact
+from lagen.layered.ordering.reinsertion.written_order import as_written
 from lagen.layered.pipeline import run
 from lagen.layered.subdivision import subdivide
 from lagen.model.control import Control
@@ -38,7 +39,9 @@ def warm_up_late_phases() -> None:
         context = Context(options)
         _ = phases.route_edges(proper, phases.assign_coordinates(proper, context), context).metrics
     hierarchy = make_hierarchy(encoding.ordering_graph, encoding.start)
-    compact(hierarchy, encoding.ordering_graph, int(crossings_by_level(hierarchy).sum()), Context())
+    crossings = int(crossings_by_level(hierarchy, encoding.ordering_graph).sum())
+    compact(hierarchy, encoding.ordering_graph, crossings, Context())
+    as_written(encoding.ordering_graph, encoding.start)
     verticals.order_layers(problem, layered, Context())
 
 

@@ -105,13 +105,22 @@ class Anytime:
 
     Parts take up what ``control.stages`` holds under their keys. The time limit is the control's.
     Leaving the ``with`` block reports whatever throttling has held back.
+
+    If the parts only relax the real problem, their solutions' costs bound nothing. Then
+    ``real_cost``, that of some real solution, is reported as the upper bound in their place.
     """
 
     def __init__(
-        self, control: Control, options: ExactOptions, parts: Iterable[Part], fixed_cost: int = 0
+        self,
+        control: Control,
+        options: ExactOptions,
+        parts: Iterable[Part],
+        fixed_cost: int = 0,
+        real_cost: int | None = None,
     ) -> None:
         self.control, self.options = control, options
         self.parts, self.fixed_cost = list(parts), int(fixed_cost)
+        self._real_cost = real_cost
         self._refusal: str | None = None
         self._started = time.monotonic()
         self._unreported = {"solution"}
@@ -187,6 +196,8 @@ class Anytime:
             self.control.stage(stage, self._packed([part.cuts for part in self.parts]), seconds)
             return
         lower, upper = self.lower, self.upper
+        if self._real_cost is not None:
+            lower, upper = lower if lower <= self._real_cost else 0, self._real_cost
         data = self._packed([part.solution for part in self.parts])
         data["bounds"] = np.array([(p.lower, p.upper) for p in self.parts], np.int64).reshape(-1, 2)
         self.control.stage(stage, {**data, "lower": lower, "upper": upper}, seconds)

@@ -51,7 +51,7 @@ def layered_dags():
 
 @numba.njit
 def sort_lower_row(hierarchy, sort, keys, scratch):
-    sweep._sort_row(hierarchy, 1, UP, sort, keys, scratch)
+    sweep._sort_row(hierarchy, hierarchy.links[:, :0], 1, UP, sort, keys, scratch)
 
 
 def one_sided(sort, uppers, lowers, pairs):

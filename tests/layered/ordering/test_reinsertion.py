@@ -9,7 +9,8 @@ import numpy as np
 
 from lagen.algorithms.random import generator
 from lagen.layered.model.dummies import Arrangement, stretch
-from lagen.layered.ordering.model.accumulator import count_inversions, crossings_by_level
+from lagen.layered.ordering.model.accumulator import count_inversions
+from lagen.layered.ordering.model.crossings import crossings_by_level
 from lagen.layered.ordering.model.hierarchy import arrangement_of, make_hierarchy
 from lagen.layered.ordering.model.ordering_graph import (
     DOWN,
@@ -73,7 +74,7 @@ def crossings(graph, arrangement):
 @seeded(20)
 def test_the_accumulator_tree_counts_weighted_crossings(seed):
     graph, arrangement = random_arrangement(seed)
-    counted = crossings_by_level(make_hierarchy(graph, arrangement)).sum()
+    counted = crossings_by_level(make_hierarchy(graph, arrangement), graph).sum()
     assert counted == crossings(graph, arrangement)
 
 

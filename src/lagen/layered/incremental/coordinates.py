@@ -48,7 +48,7 @@ def _wished_xs(memory: Memory, proper: ProperGraph) -> Floats:
     wished[dummies] = memory.bend_xs(problem, proper.layers, xs, proper.edges, proper.step)
     if problem.clusters:
         walls = proper.walls.nonzero()[0]
-        lefts, rights = (bound[abs(proper.walls[walls])] for bound in problem.clusters.spans(xs))
+        lefts, rights = (bound[abs(proper.walls[walls])] for bound in problem.clusters.ranges(xs))
         wished[walls] = np.where(proper.walls[walls] > 0, lefts, rights)
     for edge, slot in proper.label_slots.items():
         if np.isnan(wished[slot]):

@@ -10,10 +10,11 @@ from lagen.layered.incremental.memory import Memory
 from lagen.layered.model.dummies import Arrangement, dummies_of
 from lagen.layered.model.problem import Problem
 from lagen.layered.model.stages import Layered, Ordered
-from lagen.layered.ordering.model.accumulator import count_inversions, crossings_by_level
+from lagen.layered.ordering.model.accumulator import count_inversions
+from lagen.layered.ordering.model.crossings import crossings_by_level
 from lagen.layered.ordering.model.encoding import Encoding, encode
 from lagen.layered.ordering.model.hierarchy import Hierarchy, arrangement_of, make_hierarchy
-from lagen.layered.ordering.model.ordering_graph import FREE, PINNED, REROUTED, SIDEWAYS
+from lagen.layered.ordering.model.ordering_graph import FREE, PINNED, REROUTED, SIDEWAYS, UP
 from lagen.layered.ordering.reinsertion.annealing import Schedule, anneal
 from lagen.layered.ordering.reinsertion.method import RECIPES, improve
 from lagen.layered.ordering.reinsertion.search import round_work
@@ -56,10 +57,10 @@ def _win_back_crossings(
     tolerated = _TOLERATED_EXTRA + _TOLERATED_GROWTH * memory.previous.get("metrics", {}).get(
         "crossings", np.inf
     )
-    if len(graph.cluster_parents) > 1:
+    if graph.has_clusters:
         return arrangement
     hierarchy = make_hierarchy(graph, arrangement)
-    crossings = int(crossings_by_level(hierarchy).sum())
+    crossings = int(crossings_by_level(hierarchy, graph).sum())
     work = recipe.work_for(round_work(graph, hierarchy.widths)) // 2
     random, meter = generator(context.options.seed), np.zeros(1, np.int64)
     for inertia in _INERTIAS:
@@ -115,11 +116,11 @@ def _as_remembered(memory: Memory, encoding: Encoding, layers: Ints, context: Co
     is_known[:count] = True
     if problem.clusters:
         walls = graph.walls.nonzero()[0]
-        lefts, rights = problem.clusters.spans(xs[:count])
+        lefts, rights = problem.clusters.ranges(xs[:count])
         xs[walls] = np.where(graph.walls > 0, lefts[graph.homes], rights[graph.homes])[walls]
         is_known[walls] = True
     xs = spread_xs(xs, is_known, graph.ends)
-    keys = np.concatenate((xs, np.zeros(int((graph.spans(levels) - 1).sum()))))
+    keys = np.concatenate((xs, xs[graph.ends[UP]].repeat(graph.spans(levels) - 1)))
     bends = memory.bend_xs(problem, layers, xs, encoding.edges)
     keys[dummies_of(encoding.link_of, len(levels), graph.spans(levels))] = bends
     hierarchy = make_hierarchy(graph, Arrangement(levels, keys))

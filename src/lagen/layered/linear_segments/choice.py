@@ -4,7 +4,7 @@ from lagen.algorithms.arrays import Ints
 from lagen.layered.model import attributes
 from lagen.layered.model.problem import Problem
 from lagen.layered.options import LayeredOptions
-from lagen.layered.ordering.model.constraint_nodes import link_precedences
+from lagen.layered.ordering.model.link_ends import edge_ports, edge_precedences
 from lagen.layered.ordering.model.ordering_graph import UNRULED
 from lagen.model.limits import enforce
 
@@ -29,5 +29,6 @@ def _allows_verticals(problem: Problem, layers: Ints, options: LayeredOptions) -
         not (options.ordering or options.positioning or problem.clusters)
         and (options.routing or attributes.routing(problem.graph)) in ("spline", "polyline")
         and not len(problem.flat_edges(layers))
-        and bool((link_precedences(problem, layers, problem.downward(layers)[0]) == UNRULED).all())
+        and not edge_ports(problem, layers).any()
+        and bool((edge_precedences(problem, layers) == UNRULED).all())
     )

@@ -23,11 +23,11 @@ _MOST_SWEEPS, _PATIENCE = 24, 3
 def arrange(ordering_graph: OrderingGraph, start: Arrangement, context: Context) -> Arrangement:
     """Sweep down and up from the barycenter's result, and keep the best order seen.
 
-    Each step is NP-hard, and optimal only for its two layers. Where clusters or ports set rules, a
-    sweep's result is brought back within them before it counts.
+    Each step is NP-hard, and optimal only for its two layers. Where clusters or constraints set
+    rules, a sweep's result is brought back within them before it counts.
     """
     best = barycenter.arrange(ordering_graph, start, context)
-    graph = levels_of(ordering_graph, best)
+    graph = levels_of(ordering_graph, best.levels)
     positions = graph.positions(best.keys)
     least, idle = graph.crossings(positions), 0
     for turn in range(_MOST_SWEEPS):
@@ -35,7 +35,7 @@ def arrange(ordering_graph: OrderingGraph, start: Arrangement, context: Context)
             break
         _sweep_once(graph, positions, DOWN if turn % 2 else UP, context)
         found = Arrangement(best.levels, positions.astype(float))
-        if ordering_graph.has_rules:
+        if len(graph.rules):
             found = sweep(ordering_graph, found, Plan(), context)
             positions = graph.positions(found.keys)
         crossings, idle = graph.crossings(positions), idle + 1

@@ -3,10 +3,9 @@
 from lagen.layered.context import Context
 from lagen.layered.model.dummies import Arrangement
 from lagen.layered.ordering.model.ordering_graph import OrderingGraph
-from lagen.layered.ordering.sweep import MEDIAN, Plan, restarts_for, sweep
+from lagen.layered.ordering.sweep import MEDIAN, sweep_sorting
 
 
 def arrange(graph: OrderingGraph, start: Arrangement, context: Context) -> Arrangement:
     """Sweep with each slot at its median neighbour: at most 3 times the optimum for one side."""
-    plan = Plan(MEDIAN, restarts_for(start, context))
-    return sweep(graph, start, plan, context)
+    return sweep_sorting(graph, start, MEDIAN, context)

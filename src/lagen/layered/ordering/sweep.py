@@ -5,31 +5,24 @@ from typing import NamedTuple
 import numpy as np
 
 from lagen.algorithms.arrays import Floats, Ints
-from lagen.algorithms.compiled import fused, inlined, inner, kernel
+from lagen.algorithms.compiled import inlined, inner, kernel
 from lagen.algorithms.random import Generator, generator, shuffle, uniform
 from lagen.algorithms.sorting import sort_by
 from lagen.layered.context import Context
 from lagen.layered.model.dummies import Arrangement
-from lagen.layered.ordering.model.accumulator import accumulator_for, crossings_below
+from lagen.layered.ordering.model.accumulator import accumulator_for
+from lagen.layered.ordering.model.crossings import Flats, crossings_at
 from lagen.layered.ordering.model.hierarchy import (
     Hierarchy,
     arrangement_of,
-    degree_of,
     make_hierarchy,
     renumber,
 )
-from lagen.layered.ordering.model.ordering_graph import DOWN, UP, OrderingGraph
-from lagen.layered.ordering.model.rules import (
-    Rules,
-    gather_clusters,
-    make_rules,
-    obey_precedences,
-    violations,
-)
+from lagen.layered.ordering.model.ordering_graph import DOWN, PORT_RANGE, UP, OrderingGraph
+from lagen.layered.ordering.model.rules import Rules, gather_clusters, make_rules, obey_pairs
+from lagen.layered.ordering.model.switching import forbids_switch, switch_gain
 
 NO_SORT, BARYCENTER, MEDIAN = range(3)
-_VIOLATION_COST = 2
-_MOST_PAIRS_COMPARED = 10**7
 _UNSEEN = -1.0
 # The most starts, and the segments that all starts together may sweep.
 _RESTARTS = {"fast": (4, 1e5), "default": (15, 5e5), "best": (200, 1e7)}
@@ -77,18 +70,20 @@ def sweep_hierarchy(
     """Order a hierarchy in place."""
     work = _Work(
         np.zeros(len(hierarchy.levels)),
-        np.empty((2, 2 * hierarchy.weights.shape[1] + len(hierarchy.levels)), np.int64),
+        np.empty(
+            (2, 2 * hierarchy.weights.shape[1] + len(hierarchy.levels) + 2 * graph.flats.shape[1]),
+            np.int64,
+        ),
         accumulator_for(hierarchy.widths.max(initial=0)),
         hierarchy.rows.copy(),
         generator(context.options.seed, plan.attempt),
         context.control.stop,
     )
-    rules = make_rules(graph, hierarchy.levels[: len(graph.freedom)])
-    _sweep_blocks(hierarchy, rules, bool(graph.has_rules), plan, work)
+    _sweep_blocks(hierarchy, make_rules(graph, hierarchy), plan, work)
 
 
 @kernel
-def _sweep_blocks(h: Hierarchy, rules: Rules, ruled: bool, plan: Plan, work: _Work) -> None:
+def _sweep_blocks(h: Hierarchy, rules: Rules, plan: Plan, work: _Work) -> None:
     """Treat apart the runs of levels that meet in one slot or not at all."""
     top = 0
     for level in range(len(h.widths)):
@@ -96,7 +91,7 @@ def _sweep_blocks(h: Hierarchy, rules: Rules, ruled: bool, plan: Plan, work: _Wo
         for slot in _row(h, level):
             goes_on |= h.first[DOWN, slot + 1] > h.first[DOWN, slot]
         if not goes_on or (h.widths[level] == 1 and level > top):
-            _sweep_block(h, rules, ruled, top, level, plan, work)
+            _sweep_block(h, rules, top, level, plan, work)
             top = level if goes_on else level + 1
 
 
@@ -107,21 +102,21 @@ def _row(h: Hierarchy, level: int) -> Ints:
 
 @inner
 def _sweep_block(
-    h: Hierarchy, rules: Rules, ruled: bool, top: int, bottom: int, plan: Plan, work: _Work
+    h: Hierarchy, rules: Rules, top: int, bottom: int, plan: Plan, work: _Work
 ) -> None:
     places = range(h.row_starts[top], h.row_starts[bottom + 1])
     best = -1
     for start in range(max(plan.starts, 1)):
         if plan.starts:
-            _order_depth_first(h, top, bottom, start + plan.attempt > 0, work)
+            _order_depth_first(h, rules.flats, top, bottom, start + plan.attempt > 0, work)
         lowest, idle = -1, 0
         for turn in range(plan.sweeps + 1 if plan.starts else 1):
             side = UP if (turn + start) % 2 else DOWN
-            _sweep_once(h, rules, ruled, top, bottom, side, plan.sort if turn else NO_SORT, work)
+            _sweep_once(h, rules, top, bottom, side, plan.sort if turn else NO_SORT, work)
             for _ in range(plan.switches if turn else 0):
-                if work.stop[0] or not _switch_pass(h, rules, ruled, top, bottom):
+                if work.stop[0] or not _switch_pass(h, rules, top, bottom):
                     break
-            cost = _cost(h, rules, ruled, top, bottom, work.tree)
+            cost = _cost(h, rules, top, bottom, work.tree)
             if best < 0 or cost < best:
                 best = cost
                 for place in places:
@@ -139,18 +134,17 @@ def _sweep_block(
 
 
 @inner
-def _cost(h: Hierarchy, rules: Rules, ruled: bool, top: int, bottom: int, tree: Ints) -> int:
+def _cost(h: Hierarchy, rules: Rules, top: int, bottom: int, tree: Ints) -> int:
     cost = 0
-    for level in range(top, bottom):
-        cost += crossings_below(h, level, tree)
-        for side in range(2 if ruled else 0):
-            for slot in _row(h, level + 1 - side):
-                cost += _VIOLATION_COST * violations(h, rules.precedences, slot, side)
+    for level in range(top, bottom + int(rules.exist)):
+        cost += crossings_at(h, rules.flats, rules.ports, level, tree)
     return cost
 
 
 @inner
-def _order_depth_first(h: Hierarchy, top: int, bottom: int, at_random: bool, work: _Work) -> None:
+def _order_depth_first(
+    h: Hierarchy, flats: Flats, top: int, bottom: int, at_random: bool, work: _Work
+) -> None:
     """Order the rows by first visit, which keeps what belongs together side by side."""
     keys, stack = work.keys, work.scratch[0]
     count = 0
@@ -171,6 +165,9 @@ def _order_depth_first(h: Hierarchy, top: int, bottom: int, at_random: bool, wor
             continue
         keys[slot] = visits
         visits += 1
+        for flat in range(flats.first[slot], flats.first[slot + 1]) if flats.exist else range(0):
+            stack[count] = flats.partners[flat]
+            count += keys[stack[count]] == _UNSEEN
         for side in range(int(h.levels[slot] == top), 2 - (h.levels[slot] == bottom)):
             for entry in range(h.first[side, slot + 1] - 1, h.first[side, slot] - 1, -1):
                 stack[count] = h.neighbours[side, entry]
@@ -184,26 +181,25 @@ def _order_depth_first(h: Hierarchy, top: int, bottom: int, at_random: bool, wor
 
 @inner
 def _sweep_once(
-    h: Hierarchy, rules: Rules, ruled: bool, top: int, bottom: int, side: int, sort: int, w: _Work
+    h: Hierarchy, rules: Rules, top: int, bottom: int, side: int, sort: int, w: _Work
 ) -> None:
     """Sort each row by its neighbours on one side, then bring it within the rules."""
     for step in range(bottom - top + 1):
         level = top + step if side == UP else bottom - step
         if step and sort != NO_SORT:
-            _sort_row(h, level, side, sort, w.keys, w.scratch)
-        if not ruled:
-            continue
-        for facing in range(int(level == bottom), 2 - (level == top)):
-            for node in _row(h, level + 1 - 2 * facing):
-                if violations(h, rules.precedences, node, facing):
-                    obey_precedences(h, rules.precedences, node, facing, w.keys, w.scratch)
+            _sort_row(h, rules.far_ports, level, side, sort, w.keys, w.scratch)
         if len(rules.parents) > 1:
             fixed = level + 2 * side - 1 if step else level
             gather_clusters(h, rules, level, fixed, w.keys, w.scratch)
+        elif len(rules.lefts):
+            obey_pairs(rules, _row(h, level), w.scratch[0])
+            renumber(h, level)
 
 
 @inner
-def _sort_row(h: Hierarchy, level: int, side: int, sort: int, keys: Floats, scratch: Ints) -> None:
+def _sort_row(
+    h: Hierarchy, far_ports: Ints, level: int, side: int, sort: int, keys: Floats, scratch: Ints
+) -> None:
     """Slots without a neighbour on that side stay where they are."""
     row, first, movers = _row(h, level), h.first[side], scratch[0]
     for slot in _row(h, level + 2 * side - 1) if sort == MEDIAN else row[:0]:
@@ -221,10 +217,12 @@ def _sort_row(h: Hierarchy, level: int, side: int, sort: int, keys: Floats, scra
             # Odd degree before even: Eades and Wormald's factor of 3 depends on it.
             keys[slot] = keys[around[(degree - 1) // 2]] + 0.5 * (1 - degree % 2)
         else:
-            total = weight = 0
+            total, weight = 0.0, 0
             for entry in range(first[slot], first[slot + 1]):
                 share = max(h.weights[side, entry], 1)
                 total += share * h.positions[h.neighbours[side, entry]]
+                if far_ports.size:
+                    total += share * far_ports[side, entry] / PORT_RANGE
                 weight += share
             keys[slot] = total / weight
         movers[count] = slot
@@ -239,49 +237,32 @@ def _sort_row(h: Hierarchy, level: int, side: int, sort: int, keys: Floats, scra
 
 
 @inner
-def _switch_pass(h: Hierarchy, rules: Rules, ruled: bool, top: int, bottom: int) -> bool:
+def _switch_pass(h: Hierarchy, rules: Rules, top: int, bottom: int) -> bool:
     """Swap neighbours wherever that saves crossings and breaks no rule; say if any were."""
     switched = False
     for level in range(top, bottom + 1):
         row = _row(h, level)
         for position in range(len(row) - 1):
             left, right = row[position], row[position + 1]
-            if degree_of(h, left) * degree_of(h, right) > _MOST_PAIRS_COMPARED:
-                continue
-            if switch_gain(h, left, right) > 0 and not (
-                ruled and forbids_switch(h, rules, left, right)
-            ):
+            if switch_gain(h, rules, left, right) > 0 and not forbids_switch(rules, left, right):
                 row[position], row[position + 1] = right, left
                 h.positions[right], h.positions[left] = position, position + 1
                 switched = True
     return switched
 
 
-@fused
-def switch_gain(h: Hierarchy, left: int, right: int) -> int:
-    """Return the crossings saved by swapping two neighbours in a row."""
-    gain = 0
-    for side in range(2):
-        for one in range(h.first[side, left], h.first[side, left + 1]):
-            position = h.positions[h.neighbours[side, one]]
-            for other in range(h.first[side, right], h.first[side, right + 1]):
-                lead = position - h.positions[h.neighbours[side, other]]
-                gain += h.weights[side, one] * h.weights[side, other] * max(-1, min(lead, 1))
-    return gain
+def sweep_sorting(
+    graph: OrderingGraph, start: Arrangement, sort: int, context: Context
+) -> Arrangement:
+    """Sweep as a named method does, with greedy switch on the best order if that is asked for."""
+    hierarchy = make_hierarchy(graph, start)
+    sweep_hierarchy(hierarchy, graph, Plan(sort, restarts_for(start, context)), context)
+    if context.options.greedy_switch:
+        _switch_to_the_end(hierarchy, make_rules(graph, hierarchy), context.control.stop)
+    return arrangement_of(hierarchy, graph)
 
 
-@inner
-def forbids_switch(h: Hierarchy, rules: Rules, left: int, right: int) -> bool:
-    """Say whether a wall, or the precedences at a common neighbour, forbid swapping two slots."""
-    if len(rules.parents) > 1 and (rules.walls[left] or rules.walls[right]):
-        return True
-    for side in range(2):
-        for entry in range(h.first[side, left], h.first[side, left + 1]):
-            node = h.neighbours[side, entry]
-            change = -violations(h, rules.precedences, node, 1 - side)
-            h.positions[left], h.positions[right] = h.positions[right], h.positions[left]
-            change += violations(h, rules.precedences, node, 1 - side)
-            h.positions[left], h.positions[right] = h.positions[right], h.positions[left]
-            if change > 0:
-                return True
-    return False
+@kernel
+def _switch_to_the_end(h: Hierarchy, rules: Rules, stop: Ints) -> None:
+    while not stop[0] and _switch_pass(h, rules, 0, len(h.widths) - 1):
+        pass

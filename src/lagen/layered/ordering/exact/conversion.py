@@ -2,38 +2,57 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import combinations, pairwise, product
+from itertools import combinations, product
 from typing import TypeAlias
 
 import numpy as np
 
 from lagen.algorithms.arrays import Ints
-from lagen.layered.model.dummies import Arrangement, Chains, make_chains
+from lagen.layered.model.dummies import make_chains
 from lagen.layered.ordering.exact.levels import Levels, strands
+from lagen.layered.ordering.model.constraints import ordered_pairs
 from lagen.layered.ordering.model.ordering_graph import (
+    ANYWHERE,
     DOWN,
-    UNRULED,
     UP,
+    WEIGHT,
     OrderingGraph,
     plain_ordering_graph,
 )
+from lagen.layered.ordering.model.walls import slot_walls
 
 _Rule: TypeAlias = tuple[int, int, int, int]
 
 
-def levels_of(ordering_graph: OrderingGraph, lawful: Arrangement) -> Levels:
-    """Return the graph of all slots. Rules may conflict, so only those ``lawful`` keeps count."""
-    chains = make_chains(lawful.levels, *ordering_graph.ends)
+def levels_of(ordering_graph: OrderingGraph, levels: Ints) -> Levels:
+    """Return the graph of all slots. The ordering graph's constraints must all be satisfiable."""
+    chains = make_chains(levels, *ordering_graph.ends)
+    table = np.zeros((4, len(chains.uppers)), np.int64)
+    table[:2] = chains.uppers, chains.lowers
+    table[2, chains.starts[:-1]] = ordering_graph.ports[DOWN]
+    table[3, chains.starts[1:] - 1] = ordering_graph.ports[UP]
     weights = ordering_graph.weights[chains.edge_of]
-    rules = [*_rank_rules(ordering_graph, chains), *_cluster_rules(ordering_graph, lawful.levels)]
-    counted, table = weights > 0, np.array(rules, np.int64).reshape(-1, 4)
-    uppers, lowers = chains.uppers[counted], chains.lowers[counted]
-    graph = Levels(chains.levels, uppers, lowers, weights[counted], table)
-    return graph._replace(rules=graph.rules[graph.obeyed(graph.positions(lawful.keys))])
+    segments, weights = table.T[weights > 0], weights[weights > 0]
+    if ordering_graph.has_precedences:
+        segments, merged = np.unique(segments, return_inverse=True, axis=0)
+        weights = np.bincount(merged.ravel(), weights).astype(np.int64)
+    uppers, lowers = np.ascontiguousarray(segments[:, :2].T)
+    pairs = [(left, right, -1, -1) for left, right in ordered_pairs(ordering_graph, levels).T]
+    rules = [*pairs, *_cluster_rules(ordering_graph, levels, chains.levels)]
+    flats = ordering_graph.flats
+    return Levels(
+        chains.levels,
+        uppers,
+        lowers,
+        weights,
+        np.array(rules, np.int64).reshape(-1, 4),
+        segments[:, 2:] if segments[:, 2:].any() else segments[:0, 2:],
+        flats[:3, flats[WEIGHT] > 0].T,
+    )
 
 
 def ordering_graph_of(graph: Levels) -> tuple[OrderingGraph, Ints]:
-    """Make each strand of a graph without rules a link. Also return the ordering graph's slots."""
+    """Make each strand of a plain graph a link. Also return the ordering graph's slots."""
     inner, of_segment, tops, _ = strands(graph)
     nodes = np.flatnonzero(~inner)
     firsts, lasts = ~inner[graph.uppers], ~inner[graph.lowers]
@@ -47,40 +66,26 @@ def ordering_graph_of(graph: Levels) -> tuple[OrderingGraph, Ints]:
     return ordering_graph, np.concatenate([nodes, dummies])
 
 
-def _rank_rules(ordering_graph: OrderingGraph, chains: Chains) -> Iterator[_Rule]:
-    """Links leave their node from left to right by rising precedence."""
-    next_slots = {DOWN: chains.lowers[chains.starts[:-1]], UP: chains.uppers[chains.starts[1:] - 1]}
-    for side in (UP, DOWN):
-        fans: defaultdict[int, defaultdict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
-        for link in np.flatnonzero(ordering_graph.precedences[side] > UNRULED):
-            fans[ordering_graph.ends[1 - side, link]][
-                ordering_graph.precedences[side, link]
-            ].append(next_slots[side][link])
-        for fan in fans.values():
-            for precedence, higher in pairwise(sorted(fan)):
-                yield from (
-                    (left, right, -1, -1) for left, right in product(fan[precedence], fan[higher])
-                )
-
-
-def _cluster_rules(ordering_graph: OrderingGraph, levels: Ints) -> Iterator[_Rule]:
+def _cluster_rules(graph: OrderingGraph, levels: Ints, slot_levels: Ints) -> Iterator[_Rule]:
     """Just a cluster's own nodes stand between its walls, and two clusters never change sides."""
-    if len(ordering_graph.cluster_parents) < 2:
+    if not graph.has_clusters:
         return
     around = [{0}]
-    for cluster, parent in enumerate(ordering_graph.cluster_parents.tolist()[1:], 1):
+    for cluster, parent in enumerate(graph.cluster_parents.tolist()[1:], 1):
         around.append(around[parent] | {cluster})
     rows: defaultdict[int, list[int]] = defaultdict(list)
     walls: defaultdict[int, dict[int, int]] = defaultdict(dict)
-    for node in range(len(ordering_graph.homes)):
-        rows[levels[node]].append(node)
-        walls[levels[node]][ordering_graph.walls[node]] = node
+    slots = slot_walls(graph, levels)
+    homes = np.concatenate((graph.homes, np.where(slots, abs(slots), ANYWHERE)[len(levels) :]))
+    for slot in (homes != ANYWHERE).nonzero()[0].tolist():
+        rows[slot_levels[slot]].append(slot)
+        walls[slot_levels[slot]][slots[slot]] = slot
     for level, row in rows.items():
         here, below = walls[level], walls[level + 1]
         clusters = [wall for wall in here if wall > 0]
         for cluster, node in product(clusters, row):
             left, right = here[cluster], here[-cluster]
-            if cluster in around[ordering_graph.homes[node]]:
+            if cluster in around[homes[node]]:
                 yield from ((a, b, -1, -1) for a, b in ((left, node), (node, right)) if a != b)
             else:
                 yield left, node, right, node

@@ -20,9 +20,10 @@ _MOST_VIOLATIONS = 2000
 
 
 def pair_count(graph: Levels) -> int:
-    """Count the pairs of slots and of segments that a formulation goes through."""
+    """Count the pairs of slots, segments and flat edges that a formulation goes through."""
     slots, segments = np.bincount(graph.levels), np.bincount(graph.levels[graph.uppers])
-    return int((slots**2).sum() + (segments**2).sum()) // 2
+    flats = np.bincount(graph.levels[graph.flats[:, 0]], minlength=len(slots))
+    return int((slots**2).sum() + (segments**2).sum()) // 2 + int(flats @ (slots + 3 * flats))
 
 
 class Formulation:
@@ -35,15 +36,16 @@ class Formulation:
         self._index = graph.positions(np.arange(len(graph.levels)))
         self._bases = 2 + offsets(self.widths**2)
         one, other = self._segment_pairs()
-        tops = self._pair(graph.uppers[one], graph.uppers[other])
-        bottoms = self._pair(graph.lowers[one], graph.lowers[other])
+        tops, bottoms = (self._end_pair(end, one, other) for end in range(2))
         never = self._never_cross(one, other)
         self._literals = self._shared_literals(tops[never], bottoms[never])
         self.order_variables = int(self._literals.max()) // 2 + 1
         weights = graph.weights[one] * graph.weights[other]
+        terms = np.array((tops, bottoms, weights))
+        these, those, weights = np.concatenate((terms, *self._flat_terms()), axis=1)
         #: Each crossing variable must be 1 if its two literals differ.
         self.crossing_literals, costs, offset = _net_costs(
-            self._literals[tops], self._literals[bottoms], weights
+            self._literals[these], self._literals[those], weights
         )
         self.costs, self.offset = costs, offset
 
@@ -55,7 +57,7 @@ class Formulation:
         model.add_rows(clauses(np.array([[0]])))
         model.add_rows(clauses(np.column_stack([crossing, first ^ 1, second])))
         model.add_rows(clauses(np.column_stack([crossing, first, second ^ 1])))
-        if len(crossing) and not len(self.graph.rules):
+        if len(crossing) and not (self.graph.rules.size or self.graph.ports.size):
             # The mirror image is as good, so one variable may be fixed: the one in most crossings.
             busiest = np.bincount(self.crossing_literals.ravel() // 2).argmax()
             model.add_rows(clauses(np.array([[2 * busiest]])))
@@ -103,25 +105,59 @@ class Formulation:
         level = self.graph.levels[left]
         return self._bases[level] + self._index[left] * self.widths[level] + self._index[right]
 
+    def _end_pair(self, end: int, one: Ints, other: Ints) -> Ints:
+        """Return the pair that orders two segments at one end: at a common slot, a constant."""
+        slots = (self.graph.uppers, self.graph.lowers)[end]
+        pairs = self._pair(slots[one], slots[other])
+        if self.graph.ports.size:
+            ports = self.graph.ports[:, end]
+            pairs = np.where(slots[one] == slots[other], ports[one] > ports[other], pairs)
+        return pairs
+
     def _segment_pairs(self) -> tuple[Ints, Ints]:
-        """Return the pairs of segments between the same levels that have no end in common."""
+        """Return the pairs of segments between the same levels that start and end apart."""
         graph = self.graph
-        gaps = graph.levels[graph.uppers]
-        starts, segments = group_by(gaps, len(self.widths))
-        nexts = np.arange(1, len(segments) + 1)
-        later = starts[gaps[segments] + 1] - nexts
-        one, other = segments.repeat(later), segments[ranges(nexts, later)]
-        apart = (graph.uppers[one] != graph.uppers[other]) & (
-            graph.lowers[one] != graph.lowers[other]
-        )
+        one, other = _pairs_within(graph.levels[graph.uppers], len(self.widths))
+        apart = np.ones(len(one), np.bool_)
+        for end, slots in enumerate((graph.uppers, graph.lowers)):
+            by_port = graph.ports.size > 0 and graph.ports[one, end] != graph.ports[other, end]
+            apart &= (slots[one] != slots[other]) | by_port
         return one[apart], other[apart]
+
+    def _flat_terms(self) -> Iterator[Ints]:
+        """Yield what flat edges cost as columns: two pairs, and what it costs if they differ.
+
+        Slot w is under the arch from u to v if "u left of w" and "v left of w" differ. Two arches
+        u-v and x-y cross once or not at all, which in every order of the four is: how many of x and
+        y are under u-v, plus how many of u and v are under x-y, less one if u-x and v-y run
+        opposite ways, and less one if u-y and v-x do.
+        """
+        graph, pair = self.graph, self._pair
+        ones, others, weights = graph.flats.T
+        levels = graph.levels[ones]
+        flat = np.arange(len(ones)).repeat(self.widths[levels])
+        u, v, w = (
+            ones[flat],
+            others[flat],
+            self._slots[ranges(self._starts[levels], self.widths[levels])],
+        )
+        loads = np.bincount(graph.lowers, graph.weights, len(graph.levels)).astype(np.int64)
+        yield np.array((pair(u, w), pair(v, w), weights[flat] * loads[w]))[:, (w != u) & (w != v)]
+        one, other = _pairs_within(levels, len(self.widths))
+        u, v, x, y = ones[one], others[one], ones[other], others[other]
+        costs = weights[one] * weights[other] * ((u != x) & (u != y) & (v != x) & (v != y))
+        ux, uy, vx, vy = pair(u, x), pair(u, y), pair(v, x), pair(v, y)
+        for these, those in ((ux, vx), (uy, vy), (ux, uy), (vx, vy)):
+            yield np.array((these, those, costs))
+        for these, those in ((ux, vy), (uy, vx)):
+            yield np.array((these, those, -costs))
 
     def _never_cross(self, one: Ints, other: Ints) -> Ints:
         """Pick the pairs from strands with a common end, which cross in no optimal order.
 
         Up to their first crossing both could take the cheaper of their two routes.
         """
-        if len(self.graph.rules):
+        if not self.graph.is_plain:
             return np.empty(0, np.int64)
         _, of_segment, tops, bottoms = strands(self.graph)
         one, other = of_segment[one], of_segment[other]
@@ -146,6 +182,14 @@ class Formulation:
         _, variables = np.unique(np.minimum(classes, classes[opposite]), return_inverse=True)
         literals: Ints = 2 * variables + (classes > classes[opposite])
         return literals
+
+
+def _pairs_within(groups: Ints, count: int) -> tuple[Ints, Ints]:
+    """Return every two indices that are in the same group."""
+    starts, members = group_by(groups, count)
+    nexts = np.arange(1, len(members) + 1)
+    later = starts[groups[members] + 1] - nexts
+    return members.repeat(later), members[ranges(nexts, later)]
 
 
 def truth(values: Ints, literals: Ints) -> Ints:

@@ -6,17 +6,18 @@ from typing import NamedTuple
 import numpy as np
 
 from lagen.algorithms.arrays import Bools, Floats, Ints
-from lagen.algorithms.digraph import connected_components, group_by
+from lagen.algorithms.digraph import connected_components, group_by, offsets
 from lagen.layered.model.dummies import sort_slots
-from lagen.solvers.one_sided.layer import free_layer
+from lagen.layered.ordering.model.accumulator import count_inversions
 
-_NO_RULES = np.empty((0, 4), np.int64)
+_NO_RULES, _NO_PORTS, _NO_FLATS = (np.empty((0, width), np.int64) for width in (4, 2, 3))
 
 
 class Levels(NamedTuple):
     """Slots on levels, joined by segments from ``uppers`` to ``lowers`` on the next level.
 
-    No two segments have the same ends. A crossing costs the product of their positive weights.
+    Two segments have the same ends only if their ports differ. A crossing costs the product of
+    their positive weights.
     """
 
     levels: Ints
@@ -26,6 +27,14 @@ class Levels(NamedTuple):
     #: Rows ``(a, b, c, d)`` of slots: a is left of b if and only if c is left of d, or, where c and
     #: d are -1, in any case.
     rules: Ints = _NO_RULES
+    #: Each segment's port at its upper and at its lower slot, or no rows if none can cross there.
+    ports: Ints = _NO_PORTS
+    #: Rows ``(a, b, weight)``: the flat edges, which arch over their level.
+    flats: Ints = _NO_FLATS
+
+    @property
+    def is_plain(self) -> bool:
+        return not (self.rules.size or self.ports.size or self.flats.size)
 
     def positions(self, keys: Ints | Floats) -> Ints:
         """Number the slots of each level by rising key."""
@@ -35,8 +44,27 @@ class Levels(NamedTuple):
         # With all the levels in one row, segments of different gaps never cross.
         places = np.empty(len(positions), np.int64)
         places[np.lexsort((positions, self.levels))] = np.arange(len(positions))
-        layer = free_layer(len(places), places[self.lowers], places[self.uppers], self.weights)
-        return layer.crossings(np.arange(len(places)))
+        ends = np.column_stack((places[self.uppers], places[self.lowers]))
+        if self.ports.size:
+            ends = _dense(ends * (np.ptp(self.ports) + 1) + self.ports)
+        order = np.lexsort(ends.T[::-1])
+        crossings = count_inversions(ends[order, 1], self.weights[order])
+        return crossings + (self._flat_crossings(places) if self.flats.size else 0)
+
+    def _flat_crossings(self, places: Ints) -> int:
+        (lefts, rights), weights = np.sort(places[self.flats[:, :2]]).T, self.flats[:, 2]
+        loads = offsets(np.bincount(places[self.lowers], self.weights, len(places)).astype(int))
+        crossings = int(weights @ (loads[rights] - loads[lefts + 1]))
+        for left, right, weight in zip(lefts, rights, weights.tolist(), strict=True):
+            crossings += weight * int(
+                weights @ ((left < lefts) & (lefts < right) & (right < rights))
+            )
+        return crossings
+
+    def recount(self, positions: Ints) -> int | None:
+        """Return the crossings of an order, or None if it is none or breaks a rule."""
+        is_order = np.array_equal(self.positions(positions), positions)
+        return self.crossings(positions) if is_order and self.obeyed(positions).all() else None
 
     def obeyed(self, positions: Ints) -> Bools:
         """Mark the rules that an order keeps."""
@@ -48,7 +76,11 @@ class Levels(NamedTuple):
         """Count the independent cycles between two levels, each of which costs a crossing."""
         count = len(self.levels)
         trees = connected_components(2 * count, self.uppers, count + self.lowers).max() + 1
-        return int(len(self.uppers) - 2 * count + trees)
+        return int(len(np.unique(self.uppers * count + self.lowers)) - 2 * count + trees)
+
+
+def _dense(values: Ints) -> Ints:
+    return np.unique(values, return_inverse=True)[1].reshape(values.shape)
 
 
 class Strands(NamedTuple):
@@ -81,8 +113,8 @@ def strands(graph: Levels) -> Strands:
 
 def pieces(graph: Levels) -> Iterator[tuple[Ints, Levels]]:
     """Yield the slots and the graph of each component; side by side they do not cross."""
-    if len(graph.rules):
-        yield np.arange(len(graph.levels)), graph
+    if not graph.is_plain:
+        yield from _runs_of_levels(graph)
         return
     components = connected_components(len(graph.levels), graph.uppers, graph.lowers)
     count = int(components.max(initial=-1)) + 1
@@ -93,3 +125,35 @@ def pieces(graph: Levels) -> Iterator[tuple[Ints, Levels]]:
         segments = all_segments[segment_starts[component] : segment_starts[component + 1]]
         uppers, lowers = (np.searchsorted(slots, ends[segments]) for ends in graph[1:3])
         yield slots, Levels(graph.levels[slots], uppers, lowers, graph.weights[segments])
+
+
+def _runs_of_levels(graph: Levels) -> Iterator[tuple[Ints, Levels]]:
+    """Split only between levels that nothing joins, since rules and flat edges span components."""
+    is_joined = np.zeros(int(graph.levels.max()) + 1, np.int64)
+    is_joined[graph.levels[graph.uppers]] = 1
+    above, below = graph.levels[graph.rules[graph.rules[:, 2] >= 0, ::2]].T
+    is_joined[above[above < below]] = 1
+    runs = offsets(1 - is_joined)[graph.levels]
+    count, numbers = int(runs.max()) + 1, np.full(len(runs) + 1, -1)
+    by_run = [
+        np.split(listed, starts[1:-1])
+        for owners in (np.arange(len(runs)), graph.uppers, graph.rules[:, 0], graph.flats[:, 0])
+        for starts, listed in [group_by(runs[owners], count)]
+    ]
+    for slots, segments, rules, flats in zip(*by_run, strict=True):
+        if not slots.size:
+            continue
+        numbers[slots] = np.arange(len(slots))
+        ports = graph.ports[segments] if graph.ports.size else _NO_PORTS
+        yield (
+            slots,
+            Levels(
+                graph.levels[slots] - graph.levels[slots].min(),
+                numbers[graph.uppers[segments]],
+                numbers[graph.lowers[segments]],
+                graph.weights[segments],
+                numbers[graph.rules[rules]],
+                ports if ports.any() else _NO_PORTS,
+                np.column_stack((numbers[graph.flats[flats, :2]], graph.flats[flats, 2])),
+            ),
+        )

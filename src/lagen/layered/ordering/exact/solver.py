@@ -11,10 +11,10 @@ from lagen.layered.model.dummies import Arrangement
 from lagen.layered.options import LayeredOptions
 from lagen.layered.ordering.exact.conversion import levels_of, ordering_graph_of
 from lagen.layered.ordering.exact.formulation import pair_count
-from lagen.layered.ordering.exact.levels import pieces
+from lagen.layered.ordering.exact.levels import Levels, pieces
 from lagen.layered.ordering.exact.search import LevelSearch
 from lagen.layered.ordering.exact.twins import Twins
-from lagen.layered.ordering.model.ordering_graph import SIDEWAYS, OrderingGraph
+from lagen.layered.ordering.model.ordering_graph import OrderingGraph
 from lagen.layered.ordering.reinsertion import method as reinsertion
 from lagen.layered.ordering.sweep import Plan, sweep
 from lagen.model.control import Control
@@ -27,12 +27,19 @@ _FIRST_ROUNDS = 50
 
 
 def solve_ordering(
-    ordering_graph: OrderingGraph, start: Arrangement, options: ExactOptions, control: Control
+    ordering_graph: OrderingGraph,
+    start: Arrangement,
+    options: ExactOptions,
+    control: Control,
+    real_cost: int | None = None,
 ) -> tuple[Arrangement, dict[str, Any]]:
-    """Return the best arrangement found on the levels of ``start``, and its bounds."""
-    problem = _Problem(ordering_graph, start)
+    """Return the best arrangement found on the levels of ``start``, and its bounds.
+
+    ``real_cost`` is as for ``Anytime``: it says that the graph does not count all that is drawn.
+    """
+    problem = _Problem(ordering_graph.on_fixed_levels(), start)
     problem.search("default", options.seed, control)
-    with Anytime(control, options, problem.parts, problem.fixed_cost) as anytime:
+    with Anytime(control, options, problem.parts, problem.fixed_cost, real_cost) as anytime:
         searches = [
             LevelSearch(graph, anytime, part)
             for (_, graph), part in zip(problem.pieces, problem.parts, strict=True)
@@ -58,17 +65,22 @@ def _take_turn(searches: list[LevelSearch], rounds: int) -> list[LevelSearch]:
     return rising
 
 
+def _key(piece: Levels) -> str:
+    """Stored solutions are found by this key, which for a plain graph must stay as it is."""
+    return fingerprint(*(piece[:5] if piece.is_plain else piece))
+
+
 class _Problem:
     """An ordering graph reduced to pieces, with a part for each."""
 
     def __init__(self, ordering_graph: OrderingGraph, start: Arrangement) -> None:
-        lawful = sweep(_on_fixed_levels(ordering_graph), start, Plan(), Context())
-        self._graph = levels_of(ordering_graph, lawful)
+        lawful = sweep(ordering_graph, start, Plan(), Context())
+        self._graph = levels_of(ordering_graph, start.levels)
         self._twins = Twins(self._graph)
         reduced = self._twins.graph
         self.pieces = list(pieces(reduced))
         # The heuristic works on what the solver sees, so that none of its result is lost.
-        if len(reduced.rules):
+        if not reduced.is_plain:
             self._ordering_graph, self._slots, self._start = (
                 ordering_graph,
                 np.arange(len(start.keys)),
@@ -79,7 +91,13 @@ class _Problem:
             levels = reduced.levels[self._slots[: len(self._ordering_graph.freedom)]]
             self._start = Arrangement(levels, self._slots.astype(float))
         self.parts = [
-            Part(fingerprint(*piece), piece.crossings(positions), positions, piece.cycle_bound())
+            Part(
+                _key(piece),
+                piece.crossings(positions),
+                positions,
+                piece.cycle_bound(),
+                piece.recount,
+            )
             for (_, piece), positions in zip(self.pieces, self._split(self._start), strict=True)
         ]
         self.fixed_cost = self._graph.crossings(self.positions()) - sum(p.upper for p in self.parts)
@@ -89,7 +107,7 @@ class _Problem:
         if all(part.closed for part in self.parts):
             return
         options = LayeredOptions(effort=effort, seed=seed, layering="network-simplex")
-        arrange = partial(reinsertion.arrange, _on_fixed_levels(self._ordering_graph), self._start)
+        arrange = partial(reinsertion.arrange, self._ordering_graph.on_fixed_levels(), self._start)
         found = self._split(cut_short(control, lambda own: arrange(Context(options, own))))
         for (_, piece), part, positions in zip(self.pieces, self.parts, found, strict=True):
             if not part.closed and piece.obeyed(positions).all():
@@ -106,7 +124,3 @@ class _Problem:
         keys = np.empty(len(self._slots))
         keys[self._slots] = arrangement.keys
         return [piece.positions(keys[slots]) for slots, piece in self.pieces]
-
-
-def _on_fixed_levels(ordering_graph: OrderingGraph) -> OrderingGraph:
-    return ordering_graph._replace(freedom=np.minimum(ordering_graph.freedom, SIDEWAYS))

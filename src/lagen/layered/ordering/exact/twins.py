@@ -28,7 +28,7 @@ class Twins:
     def __init__(self, graph: Levels) -> None:
         self._merges: list[_Merge] = []
         before = -1
-        while before != len(graph.levels) and not len(graph.rules):
+        while before != len(graph.levels) and graph.is_plain:
             before = len(graph.levels)
             for find_twins in (_twin_strands, _twin_slots):
                 self._merges.append(find_twins(graph))

@@ -14,7 +14,7 @@ def accumulator_for(width: int) -> Ints:
 
 
 @inner
-def _clear(tree: Ints, width: int) -> int:
+def clear_tree(tree: Ints, width: int) -> int:
     """Empty a tree with at least ``width`` leaves, and return the index of the first."""
     leaves = 1
     while leaves < width:
@@ -25,7 +25,7 @@ def _clear(tree: Ints, width: int) -> int:
 
 
 @inner
-def _add(tree: Ints, leaf: int, weight: int) -> int:
+def add_to_tree(tree: Ints, leaf: int, weight: int) -> int:
     """Add weight to a leaf, and return the weight that the leaves to its right hold."""
     beyond = 0
     while leaf > 1:
@@ -40,7 +40,7 @@ def crossings_below(hierarchy: Hierarchy, level: int, tree: Ints) -> int:
     """Count the weighted crossings between a level and the next in O(E log V)."""
     first, weights = hierarchy.first[DOWN], hierarchy.weights[DOWN]
     neighbours, positions = hierarchy.neighbours[DOWN], hierarchy.positions
-    leaves = _clear(tree, hierarchy.widths[level + 1])
+    leaves = clear_tree(tree, hierarchy.widths[level + 1])
     start = hierarchy.row_starts[level]
     crossings = 0
     for slot in hierarchy.rows[start : start + hierarchy.widths[level]]:
@@ -48,23 +48,12 @@ def crossings_below(hierarchy: Hierarchy, level: int, tree: Ints) -> int:
         last = first[slot + 1] - 1
         for entry in range(first[slot], last + 1):
             added = weights[entry] * (entry == last)
-            crossings += weights[entry] * _add(tree, leaves + positions[neighbours[entry]], added)
+            crossings += weights[entry] * add_to_tree(
+                tree, leaves + positions[neighbours[entry]], added
+            )
         for entry in range(first[slot], last):
-            _add(tree, leaves + positions[neighbours[entry]], weights[entry])
+            add_to_tree(tree, leaves + positions[neighbours[entry]], weights[entry])
     return crossings
-
-
-def crossings_by_level(hierarchy: Hierarchy) -> Ints:
-    """Return the weighted crossings below each level."""
-    crossings = np.zeros(len(hierarchy.widths), np.int64)
-    _count_levels(hierarchy, accumulator_for(hierarchy.widths.max(initial=0)), crossings)
-    return crossings
-
-
-@kernel
-def _count_levels(hierarchy: Hierarchy, tree: Ints, crossings: Ints) -> None:
-    for level in range(len(crossings) - 1):
-        crossings[level] = crossings_below(hierarchy, level, tree)
 
 
 def count_inversions(sequence: Ints, weights: Ints) -> int:
@@ -75,8 +64,8 @@ def count_inversions(sequence: Ints, weights: Ints) -> int:
 
 @kernel
 def _count_inversions(sequence: Ints, weights: Ints, width: int, tree: Ints) -> int:
-    leaves = _clear(tree, width)
+    leaves = clear_tree(tree, width)
     inversions = 0
     for index in range(len(sequence)):
-        inversions += weights[index] * _add(tree, leaves + sequence[index], weights[index])
+        inversions += weights[index] * add_to_tree(tree, leaves + sequence[index], weights[index])
     return inversions

@@ -53,8 +53,9 @@ def make_hierarchy(
     entries = np.zeros((2, 2, link_count + slot_count - node_count), np.int64)
     per_slot = np.zeros((2, slot_count), np.int64)
     slots = np.arange(used)
-    if roomy and used > _SLOTS_IN_CACHE:
-        # Moves scan whole rows, which is much faster when their dummies are adjacent in memory.
+    if used > _SLOTS_IN_CACHE and (roomy or graph.is_plain):
+        # Scanning a row is much faster when its dummies are adjacent in memory. The rules of a
+        # sweep name slots, so with rules they keep their numbers.
         places = row_starts[chains.levels[node_count:]] + positions[node_count:]
         slots[node_count + places.argsort()] = np.arange(node_count, used)
         per_slot[:, slots] = positions, chains.levels

@@ -4,19 +4,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lagen.algorithms.arrays import Floats, Ints
+from lagen.algorithms.arrays import Bools, Floats, Ints
 
 UP, DOWN = 0, 1
 #: What a search may do with a node: nothing, re-route its links, move it sideways, or anything.
 PINNED, REROUTED, SIDEWAYS, FREE = range(4)
 UNRULED = -1
+#: The home of a node that may stand in any cluster.
+ANYWHERE = -1
+#: Ports lie within half of this on either side of 0.
+PORT_RANGE = 2**20
+#: The rows of ``flats``.
+LEFT, RIGHT, WEIGHT, IS_ORDERED = range(4)
 
 
 class OrderingGraph(NamedTuple):
     """Nodes joined by links that point down. Parallel edges are one link; loops are left out.
 
-    Rules are expressed in the same terms. A cluster has a wall node on either side on each of its
-    levels, and flat edges and cluster lids hang from an extra node on the next level.
+    What the drawing will cross is counted: links, their ends at ports, flat edges and the walls of
+    clusters. What the input demands is kept: precedences, ordered flat edges, homes and ties.
     """
 
     #: ``ends[UP]`` holds each link's upper node and ``ends[DOWN]`` its lower one.
@@ -26,26 +32,57 @@ class OrderingGraph(NamedTuple):
     #: How much each link wants to be short, and the fewest levels that it may span.
     pulls: Ints
     lengths: Ints
-    #: Links should leave their upper node (row ``DOWN``) or their lower node (row ``UP``) from
-    #: left to right by rising precedence, for ports, ``ordering`` and flat edges.
+    #: Where a link leaves its upper node (row ``DOWN``) and its lower node (row ``UP``). Two links
+    #: of a node cross if their ports and their next slots are in opposite orders.
+    ports: Ints
+    #: In the same rows: a node's links must lead to slots from left to right by rising precedence.
     #: Most are ``UNRULED``.
     precedences: Ints
+    #: A column for each flat edge. It arches over its level, and so crosses all that comes from
+    #: above to a slot between its ends, and the flat edges with just one end there. If it is
+    #: ordered, its ``LEFT`` node must be left of its ``RIGHT`` one.
+    flats: Ints
+    #: Columns (a, b, d): the level of node b must be at least that of node a plus d.
+    ties: Ints
     freedom: Ints
     #: Each node's innermost cluster, where 0 is the whole graph.
     homes: Ints
-    #: c for the left wall of cluster c, -c for its right wall, and 0 for other nodes.
+    #: c for a corner of the left wall of cluster c, -c for one of its right wall, and else 0.
     walls: Ints
     #: Each cluster's parent, which has a smaller number.
     cluster_parents: Ints
 
     @property
-    def has_rules(self) -> bool:
-        return len(self.cluster_parents) > 1 or self.precedences.max(initial=UNRULED) > UNRULED
+    def has_clusters(self) -> bool:
+        return len(self.cluster_parents) > 1
 
     @property
-    def is_free(self) -> bool:
-        """Whether the levels may be made anew, and mirrored."""
-        return bool((self.freedom == FREE).all()) and not self.has_rules
+    def has_precedences(self) -> bool:
+        return bool(self.precedences.max(initial=UNRULED) > UNRULED)
+
+    @property
+    def has_left_and_right(self) -> bool:
+        """Whether the mirror image may have other crossings, or break a constraint."""
+        return bool(self.has_precedences or self.ports.any() or self.flats[IS_ORDERED].any())
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether an order has nothing but links to mind."""
+        return not (self.has_clusters or self.flats.size or self.has_left_and_right)
+
+    @property
+    def has_free_levels(self) -> bool:
+        """Whether the levels may be made anew, within the ties."""
+        may_move: Bools = (self.freedom >= SIDEWAYS) | (self.walls != 0)
+        return bool(may_move.all() and (self.freedom == FREE).any())
+
+    @property
+    def edge_weight(self) -> int:
+        """The weight of one edge. Beside clusters it is 2, so that crossing a wall costs half."""
+        return 2 if self.has_clusters else 1
+
+    def on_fixed_levels(self) -> "OrderingGraph":
+        return self._replace(freedom=np.minimum(self.freedom, SIDEWAYS), ties=self.ties[:, :0])
 
     def spans(self, levels: Ints) -> Ints:
         """Return how many levels each link spans."""
@@ -57,13 +94,16 @@ class OrderingGraph(NamedTuple):
         return np.zeros(len(levels) + int(self.spans(levels).sum()) - len(self.weights))
 
     def part(self, nodes: Ints, links: Ints) -> "OrderingGraph":
-        """Return the ordering graph of some components, given their nodes in rising order."""
+        """Return the ordering graph of some levels, given their nodes in rising order."""
         return OrderingGraph(
             np.ascontiguousarray(np.searchsorted(nodes, self.ends[:, links])),
             self.weights[links],
             self.pulls[links],
             self.lengths[links],
-            np.ascontiguousarray(self.precedences[:, links]),
+            self.ports.take(links, axis=1),
+            self.precedences.take(links, axis=1),
+            _among(nodes, self.flats),
+            _among(nodes, self.ties),
             self.freedom[nodes],
             self.homes[nodes],
             self.walls[nodes],
@@ -71,11 +111,30 @@ class OrderingGraph(NamedTuple):
         )
 
 
+def _among(nodes: Ints, table: Ints) -> Ints:
+    """Keep the columns whose first two rows name some of the nodes, and renumber those."""
+    if not table.size:
+        return table
+    places = np.searchsorted(nodes, table[:2]).clip(max=len(nodes) - 1)
+    kept = (nodes[places] == table[:2]).all(axis=0)
+    return np.concatenate((places, table[2:])).compress(kept, axis=1)
+
+
 def plain_ordering_graph(node_count: int, uppers: Ints, lowers: Ints) -> OrderingGraph:
-    """Return an ordering graph of free nodes and unit links without rules."""
+    """Return an ordering graph of free nodes and unit links."""
     ones, zeros = np.ones(len(uppers), np.int64), np.zeros(node_count, np.int64)
-    precedences = np.full((2, len(uppers)), UNRULED)
-    ends = np.array((uppers, lowers))
+    ports = np.zeros((2, len(uppers)), np.int64)
     return OrderingGraph(
-        ends, ones, ones, ones, precedences, zeros + FREE, zeros, zeros, np.zeros(1, np.int64)
+        np.array((uppers, lowers)),
+        weights=ones,
+        pulls=ones,
+        lengths=ones,
+        ports=ports,
+        precedences=ports + UNRULED,
+        flats=np.zeros((4, 0), np.int64),
+        ties=np.zeros((3, 0), np.int64),
+        freedom=zeros + FREE,
+        homes=zeros,
+        walls=zeros,
+        cluster_parents=np.zeros(1, np.int64),
     )

@@ -1,4 +1,4 @@
-"""Keeping rows within the rules: clusters in one piece, and links in order of precedence."""
+"""Keeping the rows of a sweep within the rules: clusters in one piece, and pairs in order."""
 
 from typing import NamedTuple
 
@@ -6,90 +6,130 @@ import numpy as np
 
 from lagen.algorithms.arrays import Floats, Ints
 from lagen.algorithms.compiled import inner
+from lagen.algorithms.digraph import group_by, search_depth_first
 from lagen.algorithms.sorting import sort_by
+from lagen.layered.ordering.model.constraints import as_items, ordered_pairs
+from lagen.layered.ordering.model.crossings import Flats, Ports, flats_of, ports_of
 from lagen.layered.ordering.model.hierarchy import Hierarchy, renumber
-from lagen.layered.ordering.model.ordering_graph import UNRULED, UP, OrderingGraph
+from lagen.layered.ordering.model.ordering_graph import DOWN, UP, OrderingGraph
+from lagen.layered.ordering.model.walls import slot_homes, slot_walls
 
 # Rows of the table that describes the clusters on the level at hand.
-_LEFT, _RIGHT, _SIZE, _SUM, _VOTES, _USED, _FIRST_CARRIED, _NEXT_CARRIED = range(8)
+_LEFT, _RIGHT, _SIZE, _SUM, _VOTES, _USED, _FIRST_CARRIED, _NEXT_CARRIED, _LAST, _AFTER = range(10)
 _ABSENT = -1
 # In a cluster's mean position its walls count only where it has nothing else.
 _VOTES_OF_A_MEMBER = 10_000
 
 
 class Rules(NamedTuple):
-    """An ordering graph's rules, with ``homes`` and ``walls`` extended to every slot."""
+    """All that a sweep minds besides segments, by slot. Without ``exist`` the arrays are empty."""
 
-    precedences: Ints
+    exist: bool
+    flats: Flats
+    ports: Ports
+    #: For each entry, the port at the other end of its segment.
+    far_ports: Ints
     homes: Ints
     walls: Ints
     parents: Ints
     clusters: Ints
+    #: ``lefts[first[slot] : first[slot + 1]]`` must be left of a slot. A left wall stands for its
+    #: cluster.
+    first: Ints
+    lefts: Ints
+    #: Room for a depth-first search: its stack, and each slot's next index into ``lefts``.
+    search: Ints
 
 
-def make_rules(graph: OrderingGraph, levels: Ints) -> Rules:
-    """Give each dummy a home in the innermost cluster that holds both ends of its link."""
-    parents = graph.cluster_parents
-    homes, walls = graph.homes, graph.walls
-    if len(parents) > 1:
-        one, other = homes[graph.ends]
-        while (one != other).any():
-            one, other = np.minimum(one, other), np.maximum(one, other)
-            other = np.where(one == other, other, parents[other])
-        dummy_homes = one.repeat(graph.spans(levels) - 1)
-        homes = np.concatenate((homes, dummy_homes))
-        walls = np.concatenate((walls, np.zeros_like(dummy_homes)))
-    return Rules(graph.precedences, homes, walls, parents, np.full((8, len(parents)), _ABSENT))
+def make_rules(graph: OrderingGraph, hierarchy: Hierarchy) -> Rules:
+    """Collect the rules for a hierarchy that is not roomy. They must not contradict each other."""
+    flats, ports = flats_of(hierarchy, graph), ports_of(hierarchy, graph)
+    parents, table = graph.cluster_parents, np.zeros((2, 0), np.int64)
+    if graph.is_plain:
+        none = table[0]
+        return Rules(False, flats, ports, table, none, none, parents, table, none, none, table)
+    levels = hierarchy.levels[: len(graph.freedom)]
+    homes, walls = slot_homes(graph, levels), slot_walls(graph, levels)
+    pairs = ordered_pairs(graph, levels)
+    if graph.has_clusters and pairs.size:
+        pairs = _among_siblings(hierarchy, pairs, homes, walls, parents)
+    first, listed = group_by(np.ascontiguousarray(pairs[1]), len(homes))
+    return Rules(
+        True,
+        flats,
+        ports,
+        _far_ports(hierarchy, graph, ports) if ports.exist else table,
+        homes,
+        walls,
+        parents,
+        np.full((10, len(parents)), _ABSENT),
+        first,
+        pairs[0, listed],
+        np.zeros((2, len(homes)), np.int64),
+    )
+
+
+def _far_ports(h: Hierarchy, graph: OrderingGraph, ports: Ports) -> Ints:
+    far_ports, entries = np.zeros_like(h.neighbours), np.argsort(h.links)
+    for side in (UP, DOWN):
+        slots = h.neighbours[side, : len(graph.weights)]
+        is_node = slots < len(graph.freedom)
+        facing = np.where(is_node, entries[1 - side, h.links[side]], h.first[1 - side, slots])
+        far_ports[1 - side, facing] = ports.places[side]
+    return far_ports
+
+
+def _among_siblings(h: Hierarchy, pairs: Ints, homes: Ints, walls: Ints, parents: Ints) -> Ints:
+    """Turn pairs of slots into pairs of items, and settle the order of the clusters among those.
+
+    A sweep carries the order of clusters from level to level, so it must not choose one that a
+    later level forbids. The order that is settled on is the present one, as far as it may be.
+    """
+    items, count = as_items(pairs, homes, parents), len(homes)
+    left_walls = (walls > 0).nonzero()[0]
+    left_walls = left_walls[np.lexsort((h.levels[left_walls], walls[left_walls]))]
+    topmost = np.searchsorted(walls[left_walls], np.arange(len(parents)))
+    slots, is_cluster = items.copy(), items >= count
+    tops = topmost[items[is_cluster] - count]
+    depths = h.levels[pairs[is_cluster]] - h.levels[left_walls[tops]]
+    slots[is_cluster] = left_walls[tops + depths]
+
+    named = np.concatenate((np.arange(count), left_walls.take(topmost, mode="clip")))
+    numbers = ((h.positions[named] + 0.5) / h.widths[h.levels[named]]).argsort(kind="stable")
+    numbers = numbers.argsort()
+    finished = search_depth_first(len(named), numbers[items[1]], numbers[items[0]])[1][numbers]
+    bound = left_walls[np.isin(count + walls[left_walls], items)]
+    rows = h.levels[bound] * len(parents) + parents[walls[bound]]
+    order = np.lexsort((finished[count + walls[bound]], rows))
+    bound, follows = bound[order], np.diff(rows[order]) == 0
+    return np.concatenate((slots, (bound[:-1][follows], bound[1:][follows])), axis=1)
 
 
 @inner
-def violations(hierarchy: Hierarchy, precedences: Ints, node: int, side: int) -> int:
-    """Count the links on one side of a node that leave left of a link of lower precedence."""
-    first, end = hierarchy.first[side, node], hierarchy.first[side, node + 1]
-    if (
-        first == end
-        or end > precedences.shape[1]
-        or precedences[side, hierarchy.links[side, end - 1]] < 0
-    ):
-        return 0
-    count, precedence, rightmost, bar = 0, UNRULED, -1, -1
-    for entry in range(first, end):
-        if precedences[side, hierarchy.links[side, entry]] > precedence:
-            precedence, bar = precedences[side, hierarchy.links[side, entry]], rightmost
-        if precedence > UNRULED:
-            position = hierarchy.positions[hierarchy.neighbours[side, entry]]
-            count += position < bar
-            rightmost = max(rightmost, position)
-    return count
-
-
-@inner
-def obey_precedences(
-    hierarchy: Hierarchy, precedences: Ints, node: int, side: int, keys: Floats, scratch: Ints
-) -> None:
-    """Permute a node's ruled neighbours on one side among their own places."""
-    level = hierarchy.levels[node] + (-1 if side == UP else 1)
-    width, start = hierarchy.widths[level], hierarchy.row_starts[level]
-    row, slots = hierarchy.rows[start : start + width], scratch[0]
-    count = 0
-    for entry in range(hierarchy.first[side, node], hierarchy.first[side, node + 1]):
-        slot, precedence = (
-            hierarchy.neighbours[side, entry],
-            precedences[side, hierarchy.links[side, entry]],
-        )
-        position = hierarchy.positions[slot]
-        if precedence > UNRULED and row[position] == slot:
-            keys[slot] = precedence + position / width
-            row[position] = _ABSENT
-            slots[count] = slot
-            count += 1
-    sort_by(slots[:count], keys, scratch[1])
-    count = 0
-    for position in range(width):
-        if row[position] == _ABSENT:
-            row[position] = slots[count]
-            count += 1
-    renumber(hierarchy, level)
+def obey_pairs(rules: Rules, items: Ints, ordered: Ints) -> None:
+    """Reorder items so that each comes after those that it must, and else as early as it did."""
+    stack, cursors, count = rules.search[0], rules.search[1], 0
+    for slot in items:
+        cursors[slot] = _ABSENT
+    for slot in items:
+        depth = 0
+        while slot != _ABSENT or depth:
+            if slot != _ABSENT and cursors[slot] == _ABSENT:
+                stack[depth], cursors[slot] = slot, rules.first[slot]
+                depth += 1
+                wall = rules.walls[slot]
+                slot = rules.clusters[_AFTER, wall] if wall else _ABSENT
+                continue
+            slot = _ABSENT
+            if depth and cursors[stack[depth - 1]] < rules.first[stack[depth - 1] + 1]:
+                slot = rules.lefts[cursors[stack[depth - 1]]]
+                cursors[stack[depth - 1]] += 1
+            elif depth:
+                depth -= 1
+                ordered[count] = stack[depth]
+                count += 1
+    for index in range(count):
+        items[index] = ordered[index]
 
 
 @inner
@@ -116,6 +156,8 @@ def gather_clusters(
     if fixed != level:
         start = hierarchy.row_starts[fixed]
         _carry_order(rules, hierarchy.rows[start : start + hierarchy.widths[fixed]], items)
+    if len(rules.lefts):
+        obey_pairs(rules, items, scratch[1])
     _lay_out(rules, items, row, hierarchy.positions)
     renumber(hierarchy, level)
 
@@ -133,7 +175,7 @@ def _holder(rules: Rules, slot: int) -> int:
 @inner
 def _survey(rules: Rules, row: Ints) -> None:
     table = rules.clusters
-    table[_USED, 0], table[_FIRST_CARRIED, 0] = 0, 0
+    table[_USED, 0], table[_FIRST_CARRIED, 0], table[_LAST, 0] = 0, 0, _ABSENT
     for slot in row:
         cluster = abs(rules.walls[slot])
         if cluster:
@@ -141,6 +183,7 @@ def _survey(rules: Rules, row: Ints) -> None:
             table[_SIZE, cluster] = table[_SUM, cluster] = table[_FIRST_CARRIED, cluster] = 0
             table[_VOTES, cluster] = 0
             table[_USED, cluster], table[_NEXT_CARRIED, cluster] = 1, _ABSENT
+            table[_LAST, cluster] = table[_AFTER, cluster] = _ABSENT
     for position in range(len(row)):
         cluster = abs(rules.walls[row[position]])
         votes = 1 if cluster else _VOTES_OF_A_MEMBER
@@ -165,7 +208,8 @@ def _carry_order(rules: Rules, fixed_row: Ints, items: Ints) -> None:
         if cluster > 0 and table[_NEXT_CARRIED, cluster] != _ABSENT:
             due = table[_FIRST_CARRIED, rules.parents[cluster]]
             table[_FIRST_CARRIED, rules.parents[cluster]] = table[_NEXT_CARRIED, due]
-            items[index] = table[_LEFT, due]
+            table[_AFTER, due] = table[_LAST, rules.parents[cluster]]
+            items[index] = table[_LAST, rules.parents[cluster]] = table[_LEFT, due]
 
 
 @inner

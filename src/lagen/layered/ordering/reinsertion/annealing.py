@@ -8,13 +8,12 @@ from lagen.algorithms.arrays import Ints
 from lagen.algorithms.compiled import kernel
 from lagen.algorithms.random import Generator, shuffle
 from lagen.layered.model.dummies import Arrangement
-from lagen.layered.ordering.model.accumulator import accumulator_for, crossings_below
+from lagen.layered.ordering.model.crossings import crossings_at
 from lagen.layered.ordering.model.hierarchy import (
     Hierarchy,
     arrangement_of,
     degree_of,
     make_hierarchy,
-    room_for,
 )
 from lagen.layered.ordering.model.ordering_graph import DOWN, PINNED, UP, OrderingGraph
 from lagen.layered.ordering.reinsertion.moves import Prices, Workspace, make_workspace, reinsert
@@ -46,7 +45,6 @@ class Schedule(NamedTuple):
 
 class _Work(NamedTuple):
     nodes: Ints
-    tree: Ints
     #: The crossings above each level.
     crossed: Ints
     stop: Ints
@@ -70,8 +68,7 @@ def anneal(
     nodes, bookmark = (graph.freedom != PINNED).nonzero()[0], np.zeros(4, np.int64)
     while True:
         hierarchy = make_hierarchy(graph, start, roomy=True)
-        tree = accumulator_for(room_for(int(hierarchy.widths.max(initial=0))))
-        work = _Work(nodes, tree, np.zeros(len(hierarchy.widths), np.int64), stop, meter, bookmark)
+        work = _Work(nodes, np.zeros(len(hierarchy.widths) + 1, np.int64), stop, meter, bookmark)
         workspace = make_workspace(hierarchy, graph, random)
         pause = int(bookmark[3]) + _PAUSE + _PAUSE_PER_SLOT * len(start.keys)
         crossings = _anneal(hierarchy, graph, workspace, schedule, work, pause)
@@ -89,11 +86,14 @@ def _anneal(
     work: _Work,
     pause: int,
 ) -> int:
-    crossed, last, mark = work.crossed, len(h.widths) - 1, work.bookmark
+    crossed, last, mark = work.crossed, len(h.widths), work.bookmark
+    flats, ports = workspace.surcharges.flats, workspace.surcharges.ports
     first_turn, first_move, spent_before, spent = mark[0], mark[1], mark[2], mark[3]
     for turn in range(first_turn, schedule.rounds + 1):
         for level in range(last):
-            crossed[level + 1] = crossed[level] + crossings_below(h, level, work.tree)
+            crossed[level + 1] = crossed[level] + crossings_at(
+                h, flats, ports, level, workspace.tree
+            )
         is_over = turn == schedule.rounds or spent >= schedule.work or work.stop[0]
         if is_over or not (crossed[last] or schedule.everywhere):
             break
@@ -114,7 +114,7 @@ def _anneal(
                 return _PAUSED
             node = work.nodes[move]
             top, bottom = reach(h, graph.ends, node, UP), reach(h, graph.ends, node, DOWN)
-            is_calm = crossed[min(bottom + 1, last)] == crossed[max(top - 1, 0)]
+            is_calm = crossed[bottom + 1] == crossed[max(top - 1, 0)]
             most_work = degree_of(h, node) * (h.row_starts[bottom + 1] - h.row_starts[top])
             if (schedule.everywhere or not is_calm) and most_work <= _MOST_WORK_OF_A_MOVE:
                 done_now = reinsert(h, graph, workspace, node, top, bottom, prices)

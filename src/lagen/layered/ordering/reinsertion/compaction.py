@@ -3,7 +3,8 @@
 Nodes and crossings are *events*, and they cut the links into *pieces*. A sweep from the top gives
 every piece a column of its own, and ties each source to the top of the face that it hangs in and
 each sink to that face's bottom. Any layering that respects the pieces and the ties can be drawn
-in those columns, so network simplex is free to choose the shortest.
+in those columns, so network simplex is free to choose the shortest that keeps the graph's own
+ties too. The border of a cluster is a closed curve of links, so nodes stay on their side of it.
 """
 
 from typing import NamedTuple
@@ -12,7 +13,7 @@ import numpy as np
 
 from lagen.algorithms.arrays import Floats, Ints
 from lagen.algorithms.compiled import inner, kernel
-from lagen.algorithms.digraph import Digraph, push_forward
+from lagen.algorithms.digraph import Digraph
 from lagen.algorithms.sorting import sort_by
 from lagen.layered.context import Context
 from lagen.layered.layering.network_simplex import shortest_layers
@@ -34,6 +35,8 @@ class _Sweep(NamedTuple):
     #: The pieces that the sweep line cuts, from left to right: before and after a level.
     cut: Ints
     keys: Floats
+    #: Each event's level, where a crossing lies just below its own.
+    levels: Ints
     #: How many pieces and events there are so far.
     counts: Ints
 
@@ -41,18 +44,19 @@ class _Sweep(NamedTuple):
 def compact(
     hierarchy: Hierarchy, graph: OrderingGraph, crossings: int, context: Context
 ) -> Arrangement:
-    """Lay a connected hierarchy with at most this many crossings out on fewer levels."""
+    """Lay a hierarchy with at most this many crossings out on fewer levels."""
     node_count = len(graph.freedom)
-    room = len(graph.weights) + 2 * crossings + 1
+    room = len(graph.weights) + node_count + 2 * crossings + 1
     sweep = _Sweep(
         np.full((9, room), _NONE),
         np.full((4, node_count), _NONE),
         np.zeros((4, len(graph.weights) + 1), np.int64),
         np.zeros(len(graph.weights)),
+        np.concatenate((hierarchy.levels[:node_count], np.zeros(crossings, np.int64))),
         np.array((1, node_count)),
     )
     _cut_into_pieces(hierarchy, sweep)
-    pieces = sweep.pieces[:, 1 : sweep.counts[0]]
+    pieces = sweep.pieces[:, sweep.pieces[_LINK] != _NONE]
     pieces = pieces[:_RIGHT, np.argsort(pieces[_LINK], kind="stable")]
     begins, ends = pieces[_BEGIN], pieces[_END]
     levels = _event_levels(graph, sweep, begins, ends, context)
@@ -74,9 +78,10 @@ def _event_levels(
     weights, lengths = np.zeros(len(heads), np.int64), (heads < node_count).astype(np.int64)
     weights[: len(graph.pulls)] = 4 * graph.pulls + 1
     lengths[: len(graph.pulls)] = graph.lengths
-    zeros = np.zeros(event_count, np.int64)
-    longest = push_forward(zeros, tails, heads, lengths)
-    levels = shortest_layers(Digraph(zeros, tails, heads, weights, lengths), longest, context)
+    arcs = Digraph(np.zeros(event_count, np.int64), tails, heads, weights, lengths)
+    if graph.ties.size:
+        arcs = arcs.extended(0, graph.ties[0], graph.ties[1], 0, graph.ties[2])
+    levels = shortest_layers(arcs, sweep.levels[:event_count], context)
     levels -= levels.min()
     return levels
 
@@ -99,6 +104,7 @@ def _cut_into_pieces(h: Hierarchy, sweep: _Sweep) -> None:
         for index in range(2, given):
             position = h.positions[pieces[_TARGET, after[index]]]
             while index > 1 and h.positions[pieces[_TARGET, after[index - 1]]] > position:
+                sweep.levels[sweep.counts[1]] = level
                 after[index - 1], after[index] = _cross(sweep, after[index - 1], after[index])
                 index -= 1
     piece = 0
@@ -132,6 +138,11 @@ def _pass_node(
         cut[count] = piece
         count += 1
     nodes[_PIECE, node] = piece
+    if len(arriving) + len(entries) == 0:
+        # A piece of no link gives a lone node its column.
+        nodes[_PIECE, node] = _begin(sweep, node, left, _NONE, _NONE)
+        _add_sinks(sweep, left, node, node)
+        return count
     if len(entries):
         pieces[_FACE_TOP, piece] = pieces[_FACE_TOP, anchor]
     else:

@@ -1,14 +1,19 @@
 """The default ordering: barycenter sweeps, then annealed node reinsertion across layers."""
 
+import math
 from concurrent.futures import ThreadPoolExecutor, wait
 
 from lagen.layered.context import Context
 from lagen.layered.model.dummies import Arrangement
-from lagen.layered.ordering.model.accumulator import crossings_by_level
+from lagen.layered.options import Rows
+from lagen.layered.ordering.model.crossings import crossings_by_level
 from lagen.layered.ordering.model.hierarchy import Hierarchy, arrangement_of, make_hierarchy
-from lagen.layered.ordering.model.ordering_graph import OrderingGraph
+from lagen.layered.ordering.model.ordering_graph import FREE, OrderingGraph
 from lagen.layered.ordering.reinsertion.parts import crossed_parts, rejoin
-from lagen.layered.ordering.reinsertion.search import Chain, Recipe, Task, round_work, scored
+from lagen.layered.ordering.reinsertion.rows import bearable_crossings, least_saving
+from lagen.layered.ordering.reinsertion.search import Chain, Found, Recipe, Task, round_work, scored
+from lagen.layered.ordering.reinsertion.trees import is_free_tree
+from lagen.layered.ordering.reinsertion.written_order import as_written
 from lagen.layered.ordering.sweep import sweep_hierarchy
 
 RECIPES = {
@@ -48,6 +53,8 @@ RECIPES = {
 }
 # Where rules or fixed layers hem the moves in, much depends on the start: small graphs get more.
 _MORE_CHAINS, _WORK_OF_MORE_CHAINS = 12, 8e6
+# A search on fixed layers is not expected to leave less than this share of the sweeps' crossings.
+_LEAST_SHARE_LEFT = 0.6
 # A search of this much work, about a fifth of a second, reports its progress.
 _LONG_WORK, _REPORT_SECONDS = 3e7, 0.1
 _PROGRESS_FROM, _PROGRESS_TO = 0.1, 0.8
@@ -58,7 +65,7 @@ def arrange(graph: OrderingGraph, start: Arrangement, context: Context) -> Arran
     recipe, hierarchy = RECIPES[context.options.effort], make_hierarchy(graph, start)
     work = recipe.work_for(round_work(graph, hierarchy.widths))
     sweep_hierarchy(hierarchy, graph, recipe.sweeps(work, len(start.keys)), context)
-    return improve(graph, hierarchy, context, afresh=True)
+    return as_written(graph, improve(graph, hierarchy, context, afresh=True))
 
 
 def improve(
@@ -69,34 +76,82 @@ def improve(
     With ``afresh``, every chain but the first starts from sweeps of its own.
     """
     recipe, whole = RECIPES[context.options.effort], arrangement_of(hierarchy, graph)
-    crossings = crossings_by_level(hierarchy)
+    crossings = crossings_by_level(hierarchy, graph)
     if not crossings.any():
         return whole
     parts = crossed_parts(graph, whole, crossings)
     slots = sum(len(part.arrangement.keys) for part in parts)
-    teams = []
+    tasks = []
     for part in parts:
-        share, height = len(part.arrangement.keys) / slots, part.arrangement.levels.max() + 1
-        one_round = round_work(part.graph, hierarchy.widths[part.top : part.top + height])
+        share = len(part.arrangement.keys) / slots
+        one_round = round_work(part.graph, hierarchy.widths[part.top : part.top + part.height])
         work = max(1, min(recipe.work_for(one_round), int(recipe.most_work * share)))
-        chains = recipe.chains
-        if afresh and recipe.cycle_rounds and not part.graph.is_free:
+        chains, is_free = (
+            recipe.chains,
+            part.graph.has_free_levels and context.options.rows != "keep",
+        )
+        if afresh and recipe.cycle_rounds and not (is_free and part.graph.is_plain):
             chains = max(chains, min(_MORE_CHAINS, int(_WORK_OF_MORE_CHAINS * share / work)))
         start = scored(part.graph, part.arrangement, part.crossings, recipe)
-        task = Task(part.graph, start, recipe, one_round, work, afresh)
-        teams.append([Chain(task, number, context) for number in range(chains)])
-    _run([chain for team in teams for chain in team], context)
-    bests = (min((chain.best for chain in team), key=lambda found: found.score) for team in teams)
+        tasks.append(Task(part.graph, start, recipe, one_round, work, afresh, chains))
+    contests = [_Contest(task, context.options.rows) for task in tasks]
+    for is_first in (True, False):
+        _run([chain for each in contests for chain in each.next_chains(context)], context, is_first)
     improved = [
-        part._replace(arrangement=best.arrangement) for part, best in zip(parts, bests, strict=True)
+        part._replace(arrangement=contest.winner().arrangement)
+        for part, contest in zip(parts, contests, strict=True)
     ]
     return rejoin(graph, whole, improved)
 
 
-def _run(chains: list[Chain], context: Context) -> None:
+class _Contest:
+    """A part's searches on its own layers and on free ones. One often makes the other needless."""
+
+    def __init__(self, task: Task, rows: Rows) -> None:
+        graph = task.graph
+        self._task, self._margin = task, least_saving(graph)
+        self._kept: list[Chain] = []
+        self._freed: list[Chain] = []
+        #: The layers stay if they allow this few crossings.
+        self._bearable: float = bearable_crossings(graph, task.start.arrangement.levels)
+        if rows == "keep" or not (graph.freedom == FREE).any():
+            self._bearable = math.inf
+        elif rows == "free" or is_free_tree(graph):
+            self._bearable = self._margin = -1
+
+    def next_chains(self, context: Context) -> list[Chain]:
+        """Return the chains that can still change the outcome, given those that have run."""
+        task = self._task
+        if not self._kept and self._keeps(_LEAST_SHARE_LEFT * task.start.crossings):
+            fixed = task._replace(graph=task.graph.on_fixed_levels())
+            self._kept = [Chain(fixed, number, context) for number in range(task.chains)]
+            return self._kept
+        if not self._freed and not self._keeps(self._best(self._kept).crossings):
+            self._freed = [Chain(task, number, context) for number in range(task.chains)]
+            return self._freed
+        return []
+
+    def winner(self) -> Found:
+        kept = self._best(self._kept)
+        return kept if self._keeps(kept.crossings) else self._best(self._freed)
+
+    def _keeps(self, crossings: float) -> bool:
+        """Say whether the layers would stay if they allowed this many crossings."""
+        if self._freed and self._margin >= 0:
+            return crossings <= max(
+                self._bearable, self._best(self._freed).crossings + self._margin
+            )
+        return crossings <= self._bearable
+
+    def _best(self, chains: list[Chain]) -> Found:
+        found = (chain.best for chain in chains)
+        return min(found, key=lambda each: each.score, default=self._task.start)
+
+
+def _run(chains: list[Chain], context: Context, reports: bool) -> None:
     """Run the chains. They share nothing, so the number of threads cannot change what they find."""
     control, work = context.control, sum(chain.task.work for chain in chains)
-    if work < _LONG_WORK and (context.options.threads == 1 or len(chains) == 1):
+    if work < _LONG_WORK and (context.options.threads == 1 or len(chains) <= 1):
         for chain in chains:
             chain.run()
         return
@@ -105,8 +160,9 @@ def _run(chains: list[Chain], context: Context) -> None:
         try:
             while wait(futures, _REPORT_SECONDS).not_done:
                 done = min(1.0, sum(int(chain.meter[0]) for chain in chains) / work)
+                share = done * (_PROGRESS_TO - _PROGRESS_FROM)
                 control.progress(
-                    "reducing crossings", _PROGRESS_FROM + done * (_PROGRESS_TO - _PROGRESS_FROM)
+                    "reducing crossings", _PROGRESS_FROM + share if reports else _PROGRESS_TO
                 )
         except BaseException:
             control.stop[0] = 1

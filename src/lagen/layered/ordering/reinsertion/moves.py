@@ -8,12 +8,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lagen.algorithms.arrays import Floats
-from lagen.algorithms.compiled import fused, inner
+from lagen.algorithms.arrays import Floats, Ints
+from lagen.algorithms.compiled import fused, inner, kernel
 from lagen.algorithms.random import Generator, uniform
-from lagen.layered.ordering.model.hierarchy import Hierarchy, degree_of
-from lagen.layered.ordering.model.ordering_graph import FREE, REROUTED, UP, OrderingGraph
-from lagen.layered.ordering.model.rules import violations
+from lagen.layered.ordering.model.accumulator import accumulator_for
+from lagen.layered.ordering.model.crossings import port_crossings
+from lagen.layered.ordering.model.hierarchy import Hierarchy, degree_of, room_for
+from lagen.layered.ordering.model.ordering_graph import (
+    ANYWHERE,
+    DOWN,
+    FREE,
+    REROUTED,
+    UNRULED,
+    UP,
+    OrderingGraph,
+)
+from lagen.layered.ordering.model.walls import link_walls
 from lagen.layered.ordering.reinsertion.distances import (
     CROSSING,
     Distances,
@@ -31,11 +41,20 @@ from lagen.layered.ordering.reinsertion.remove_insert import (
     restore,
     take_out,
 )
+from lagen.layered.ordering.reinsertion.surcharges import (
+    FORBIDDEN,
+    Surcharges,
+    add_fan_costs,
+    add_own_flats,
+    add_tolls,
+    make_surcharges,
+    set_tolls,
+)
 
 # How many levels a node may move at once, and a source or sink beyond its nearest neighbour.
 _STRIDE, _OVERHANG = 6, 2
-#: The price of straying a whole row: too little to buy a crossing, but enough to break ties.
-_STRAY_PRICE = 0.3
+#: The price of straying a whole row: enough to break ties, but not to buy a longer link.
+_STRAY_PRICE = 0.02
 _WORK_OF_A_LEVEL = 8
 
 
@@ -57,19 +76,51 @@ class Workspace(NamedTuple):
     #: The price of each gap for the node at hand.
     totals: Floats
     random: Generator
-    has_precedences: bool
+    surcharges: Surcharges
+    #: The wall that each slot belongs to, or 0. Empty without clusters.
+    walls: Ints
+    #: The first and the last level that its ties leave to each node. Empty without ties.
+    bounds: Ints
+    tree: Ints
 
 
 def make_workspace(hierarchy: Hierarchy, graph: OrderingGraph, random: Generator) -> Workspace:
     """Prepare the moves on a roomy hierarchy that has just been built."""
+    walls = np.zeros(len(hierarchy.levels) * graph.has_clusters, np.int64)
+    if graph.has_clusters:
+        walls[: len(graph.walls)] = graph.walls
+        _mark_walls(hierarchy, graph.ends, link_walls(graph), walls)
     return Workspace(
         make_rewiring(hierarchy, graph.ends),
         make_distances(hierarchy),
         make_snapshot(hierarchy),
         np.empty(len(hierarchy.rows)),
         random,
-        bool(graph.precedences.max(initial=-1) >= 0),
+        make_surcharges(hierarchy, graph),
+        walls,
+        _level_bounds(hierarchy, graph),
+        accumulator_for(room_for(int(hierarchy.widths.max(initial=0)))),
     )
+
+
+@kernel
+def _mark_walls(h: Hierarchy, ends: Ints, of_link: Ints, walls: Ints) -> None:
+    for entry, link in enumerate(h.links[DOWN]):
+        slot = h.neighbours[DOWN, entry]
+        while of_link[link] and slot != ends[DOWN, link]:
+            walls[slot] = of_link[link]
+            slot = h.neighbours[DOWN, h.first[DOWN, slot]]
+
+
+def _level_bounds(hierarchy: Hierarchy, graph: OrderingGraph) -> Ints:
+    """No tie joins two free nodes, so these hold for as long as the hierarchy does."""
+    bounds = np.zeros((2, len(graph.freedom) * bool(graph.ties.size)), np.int64)
+    if graph.ties.size:
+        above, below, distances = graph.ties
+        bounds[1] = len(hierarchy.widths)
+        np.maximum.at(bounds[0], below, hierarchy.levels[above] + distances)
+        np.minimum.at(bounds[1], above, hierarchy.levels[below] - distances)
+    return bounds
 
 
 @fused
@@ -84,39 +135,59 @@ def reinsert(
 ) -> int:
     """Move a node whose links reach from ``top`` to ``bottom``, and return the work done.
 
-    A move that breaks more precedences than were broken before is undone.
+    The order of the node's own links at its ports is not priced, so a move that makes it worse, or
+    that breaks a precedence, is undone.
     """
-    home, position = h.levels[node], h.positions[node]
-    first, final = _open_levels(h, graph, node)
-    touched, broken = range(min(top, first), max(bottom, final) + 1), 0
-    if workspace.has_precedences:
-        broken = _broken_rules(h, graph, node)
+    home, position, extra = h.levels[node], h.positions[node], workspace.surcharges
+    first, final = _open_levels(h, graph, workspace.bounds, node)
+    touched, disorder = range(min(top, first), max(bottom, final) + 1), 0
+    if extra.orders_ends:
+        disorder = _disorder(h, graph.ends, extra, node, workspace.tree)
         remember(h, workspace.rewiring, workspace.snapshot, node, touched)
     take_out(h, workspace.rewiring, workspace.distances.loads, node, top, bottom)
+    if extra.flats.exist:
+        set_tolls(h, extra, node, touched)
     level, gap, work = home, position, (h.row_starts[bottom + 1] - h.row_starts[top]) // 2
     if graph.freedom[node] != REROUTED:
-        work += _price_gaps(h, graph, workspace.distances, node, first, final, workspace.totals)
+        work += _price_gaps(h, graph, workspace, node, first, final)
         workspace.totals[h.row_starts[home] + position] -= prices.inertia
         level, gap = _choose(h, graph, workspace, node, first, final, prices)
-    put_back(h, workspace.rewiring, workspace.distances, node, level, gap)
-    if workspace.has_precedences and _broken_rules(h, graph, node) > broken:
+    put_back(h, workspace.rewiring, workspace.distances, extra, node, level, gap)
+    if extra.orders_ends and _disorder(h, graph.ends, extra, node, workspace.tree) > disorder:
         h.levels[node] = home
         restore(h, workspace.rewiring, workspace.snapshot, node, touched)
     return int(work)
 
 
 @inner
-def _broken_rules(h: Hierarchy, graph: OrderingGraph, node: int) -> int:
+def _disorder(h: Hierarchy, ends: Ints, extra: Surcharges, node: int, tree: Ints) -> int:
+    """Count the crossings at a node's ports, and price the precedences broken around it."""
     count = 0
+    if extra.ports.exist:
+        place = h.row_starts[h.levels[node]] + h.positions[node]
+        count += port_crossings(h, extra.ports, h.rows[place : place + 1], h.levels[node], tree)
     for side in range(2):
-        count += violations(h, graph.precedences, node, side)
+        count += FORBIDDEN * _violations(h, extra.precedences, node, side)
         for link in h.links[side, h.first[side, node] : h.first[side, node + 1]]:
-            count += violations(h, graph.precedences, graph.ends[side, link], 1 - side)
+            if extra.precedences[1 - side, link] > UNRULED:
+                count += FORBIDDEN * _violations(h, extra.precedences, ends[side, link], 1 - side)
+    return count
+
+
+@inner
+def _violations(h: Hierarchy, precedences: Ints, node: int, side: int) -> int:
+    """Count the links on one side of a node that lead to the left of one of lower precedence."""
+    count, rightmost = 0, -1
+    for entry in range(h.first[side, node], h.first[side, node + 1]):
+        if precedences[side, h.links[side, entry]] > UNRULED:
+            position = h.positions[h.neighbours[side, entry]]
+            count += int(position < rightmost)
+            rightmost = max(rightmost, position)
     return count
 
 
 @fused
-def _open_levels(h: Hierarchy, graph: OrderingGraph, node: int) -> tuple[int, int]:
+def _open_levels(h: Hierarchy, graph: OrderingGraph, bounds: Ints, node: int) -> tuple[int, int]:
     """Return the first and last level that a node may move to, and whose rows have room for it."""
     home, degree = h.levels[node], degree_of(h, node)
     up = down = _STRIDE if graph.freedom[node] == FREE else 0
@@ -131,6 +202,8 @@ def _open_levels(h: Hierarchy, graph: OrderingGraph, node: int) -> tuple[int, in
             away = min(away, max(0, _OVERHANG - slack))
         up, down = (towards, away) if side == UP else (away, towards)
     first, final = max(home - up, 0), min(home + down, len(h.widths) - 1)
+    if bounds.size:
+        first, final = max(first, bounds[0, node]), min(final, bounds[1, node])
     for level in range(first, final + 1):
         if h.row_starts[level] + h.widths[level] + degree + 1 >= h.row_starts[level + 1]:
             first = max(first, min(level + 1, home)) if level <= home else first
@@ -140,15 +213,10 @@ def _open_levels(h: Hierarchy, graph: OrderingGraph, node: int) -> tuple[int, in
 
 @fused
 def _price_gaps(
-    h: Hierarchy,
-    graph: OrderingGraph,
-    distances: Distances,
-    node: int,
-    first: int,
-    final: int,
-    totals: Floats,
+    h: Hierarchy, graph: OrderingGraph, workspace: Workspace, node: int, first: int, final: int
 ) -> int:
     """Sum the crossings that the node's links need to reach each gap; return the gaps priced."""
+    distances, extra, totals = workspace.distances, workspace.surcharges, workspace.totals
     for level in range(first, final + 1):
         for place in range(h.row_starts[level], h.row_starts[level] + h.widths[level] + 1):
             totals[place] = 0.0
@@ -158,15 +226,25 @@ def _price_gaps(
         for link in h.links[side, h.first[side, node] : h.first[side, node + 1]]:
             other, price = graph.ends[side, link], graph.weights[link] / CROSSING
             nearest = h.levels[other] + step
-            leave(h, distances.loads, other, 1 - side, distances.costs[h.row_starts[nearest] :])
+            costs = distances.costs[h.row_starts[nearest] :]
+            leave(h, distances.loads, other, 1 - side, costs)
+            if extra.orders_ends:
+                add_fan_costs(h, extra, other, 1 - side, link, costs)
             for level in range(nearest, (final if side == UP else first) + step, step):
                 if level != nearest:
                     advance(h, distances, level - step, 1 - side)
                 priced += h.widths[level] + _WORK_OF_A_LEVEL
+                # A link from below crosses flat edges only if it goes on past their level.
+                if extra.flats.exist and side == UP:
+                    add_tolls(h, extra.tolls, level, distances.costs)
                 if first <= level <= final:
                     start = h.row_starts[level]
                     for place in range(start, start + h.widths[level] + 1):
                         totals[place] += price * distances.costs[place]
+                if extra.flats.exist and side == DOWN:
+                    add_tolls(h, extra.tolls, level, distances.costs)
+    if extra.flats.exist:
+        priced += add_own_flats(h, extra.flats, distances.loads, node, totals)
     return priced
 
 
@@ -189,7 +267,8 @@ def _choose(
             share += (h.positions[other] + 0.5) / h.widths[h.levels[other]]
             degree += 1
     share = share / degree if degree else 0.5
-    home, has_clusters = graph.homes[node], len(graph.cluster_parents) > 1
+    home = graph.homes[node]
+    is_fenced = len(workspace.walls) > 0 and home != ANYWHERE
     best, best_level, best_gap = np.inf, first, 0
     for level in range(first, final + 1):
         start, gaps = h.row_starts[level], h.widths[level] + 1
@@ -197,11 +276,11 @@ def _choose(
         ideal, stray = share * gaps - 0.5, _STRAY_PRICE / gaps
         cluster = 0
         for gap in range(gaps):
-            if has_clusters and gap and h.rows[start + gap - 1] < len(graph.walls):
-                wall = graph.walls[h.rows[start + gap - 1]]
+            if is_fenced and gap:
+                wall = workspace.walls[h.rows[start + gap - 1]]
                 cluster = wall if wall > 0 else graph.cluster_parents[-wall] if wall else cluster
             cost = workspace.totals[start + gap] + length + stray * abs(gap - ideal)
-            if cost < best and cluster == home:
+            if cost < best and (cluster == home or not is_fenced):
                 cost += prices.heat * uniform(workspace.random)
                 if cost < best:
                     best, best_level, best_gap = cost, level, gap

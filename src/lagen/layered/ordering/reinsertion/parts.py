@@ -17,18 +17,22 @@ class Part(NamedTuple):
     arrangement: Arrangement
     crossings: int
     top: int
+    height: int
     nodes: Ints
     links: Ints
 
 
+def level_parts(graph: OrderingGraph, levels: Ints) -> Ints:
+    """Return the part of each level, and then the number of parts."""
+    opened, closed = (np.bincount(ends, minlength=levels.max() + 1) for ends in levels[graph.ends])
+    return offsets((opened - closed).cumsum() == 0)
+
+
 def crossed_parts(graph: OrderingGraph, whole: Arrangement, crossings: Ints) -> list[Part]:
-    """Return the parts that have crossings, given those below each level."""
+    """Return the parts that have crossings, given those of each level."""
     levels, keys = whole
     tops, bottoms = levels[graph.ends]
-    opened = np.bincount(tops, minlength=len(crossings)) - np.bincount(
-        bottoms, minlength=len(crossings)
-    )
-    part_of = offsets(opened.cumsum() == 0)
+    part_of = level_parts(graph, levels)
     if part_of[-1] == 1:
         return [
             Part(
@@ -36,6 +40,7 @@ def crossed_parts(graph: OrderingGraph, whole: Arrangement, crossings: Ints) -> 
                 whole,
                 int(crossings.sum()),
                 0,
+                len(crossings),
                 np.arange(len(levels)),
                 np.arange(len(tops)),
             )
@@ -58,6 +63,7 @@ def crossed_parts(graph: OrderingGraph, whole: Arrangement, crossings: Ints) -> 
                 own,
                 int(totals[part]),
                 top,
+                int(own.levels.max()) + 1,
                 own_nodes,
                 own_links,
             )
@@ -66,25 +72,23 @@ def crossed_parts(graph: OrderingGraph, whole: Arrangement, crossings: Ints) -> 
 
 
 def rejoin(graph: OrderingGraph, whole: Arrangement, parts: list[Part]) -> Arrangement:
-    """Put rearranged parts back. One that is free to have grown goes below everything else."""
+    """Put rearranged parts back. One that has grown pushes down all that comes after it."""
     if len(parts[0].nodes) == len(whole.levels):
         return parts[0].arrangement
     levels, node_keys = whole.levels.copy(), whole.keys[: len(whole.levels)].copy()
     counts = graph.spans(levels) - 1
     firsts = len(levels) + offsets(counts)[:-1]
-    pool, pooled, below = [whole.keys], len(whole.keys), int(levels.max()) + 1
+    pool, pooled, growth = [whole.keys], len(whole.keys), np.zeros(levels.max() + 2, np.int64)
     for part in parts:
         own_levels, own_keys = part.arrangement
-        if part.graph.is_free:
-            levels[part.nodes] = own_levels + below
-            below += int(own_levels.max()) + 1
-        else:
-            levels[part.nodes] = own_levels + part.top
+        levels[part.nodes] = own_levels + part.top
+        growth[part.top + part.height] = max(0, own_levels.max() + 1 - part.height)
         node_keys[part.nodes] = own_keys[: len(own_levels)]
         counts[part.links] = part.graph.spans(own_levels) - 1
         firsts[part.links] = pooled + len(own_levels) + offsets(counts[part.links])[:-1]
         pool.append(own_keys)
         pooled += len(own_keys)
+    levels += growth.cumsum()[whole.levels]
     return Arrangement(
         levels, np.concatenate((node_keys, np.concatenate(pool)[ranges(firsts, counts)]))
     )

@@ -8,6 +8,7 @@ from lagen.algorithms.arrays import Ints
 from lagen.algorithms.compiled import fused, inner
 from lagen.layered.ordering.model.hierarchy import Hierarchy, renumber, room_for
 from lagen.layered.ordering.reinsertion.distances import UNREACHABLE, Distances, advance, leave
+from lagen.layered.ordering.reinsertion.surcharges import Surcharges, add_fan_costs, add_tolls
 
 _GONE = -1
 _TAKEN, _RETURNED = 0, 1
@@ -80,15 +81,21 @@ def take_out(
 
 @fused
 def put_back(
-    h: Hierarchy, rewiring: Rewiring, distances: Distances, node: int, level: int, gap: int
+    h: Hierarchy,
+    rewiring: Rewiring,
+    distances: Distances,
+    extra: Surcharges,
+    node: int,
+    level: int,
+    gap: int,
 ) -> None:
     """Insert a node at a gap, with each of its links on a cheapest route."""
     h.levels[node] = level
     for side in range(2):
         farthest = reach(h, rewiring.ends, node, side)
         if abs(farthest - level) > 1:
-            _grow_tree(h, rewiring.ends, distances, node, side, gap, farthest)
-        _trace_back(h, rewiring, distances, node, side, farthest)
+            _grow_tree(h, rewiring.ends, distances, extra.tolls, node, side, gap, farthest)
+        _trace_back(h, rewiring, distances, extra, node, side, farthest)
     start = h.row_starts[level]
     for place in range(start + h.widths[level], start + gap, -1):
         h.rows[place] = h.rows[place - 1]
@@ -104,7 +111,14 @@ def put_back(
 
 @fused
 def _grow_tree(
-    h: Hierarchy, ends: Ints, distances: Distances, node: int, side: int, gap: int, farthest: int
+    h: Hierarchy,
+    ends: Ints,
+    distances: Distances,
+    tolls: Ints,
+    node: int,
+    side: int,
+    gap: int,
+    farthest: int,
 ) -> None:
     """Grow one tree of cheapest routes from the gap; ties keep near the line to the neighbours."""
     home, step = h.levels[node], 2 * side - 1
@@ -118,6 +132,8 @@ def _grow_tree(
         distances.costs[h.row_starts[home] + other_gap] = UNREACHABLE * (other_gap != gap)
     for level in range(home + step, farthest, step):
         advance(h, distances, level - step, side)
+        if len(tolls):
+            add_tolls(h, tolls, level, distances.costs)
         share += drift / span
         gaps = h.widths[level] + 1
         ideal, price = share * gaps - 0.5, _STRAYING / gaps
@@ -127,7 +143,13 @@ def _grow_tree(
 
 @fused
 def _trace_back(
-    h: Hierarchy, rewiring: Rewiring, distances: Distances, node: int, side: int, farthest: int
+    h: Hierarchy,
+    rewiring: Rewiring,
+    distances: Distances,
+    extra: Surcharges,
+    node: int,
+    side: int,
+    farthest: int,
 ) -> None:
     """Follow the tree back from all neighbours at once, so that the node's links do not cross.
 
@@ -163,8 +185,8 @@ def _trace_back(
             if place % 2:
                 link = h.links[side, tips[_ENTRY, index]]
                 tips[_LAST_ENTRY, index] = rewiring.entries[1 - side, link]
-                tips[_LAST_SLOT, index] = other = rewiring.ends[side, link]
-                gap = 0 if is_last else _arrival(h, rewiring, distances, other, 1 - side)
+                tips[_LAST_SLOT, index] = rewiring.ends[side, link]
+                gap = 0 if is_last else _arrival(h, rewiring, distances, extra, link, 1 - side)
                 tips[_PLACE, index] = -1 - gap
         if passing:
             _insert_dummies(h, rewiring, distances.loads, level, side, count)
@@ -187,9 +209,14 @@ def _join(tips: Ints, count: int, entry: int, place: int) -> None:
 
 
 @fused
-def _arrival(h: Hierarchy, rewiring: Rewiring, distances: Distances, node: int, side: int) -> int:
-    """Return the gap next to a node, on a side, through which the tree reaches it best."""
+def _arrival(
+    h: Hierarchy, rewiring: Rewiring, distances: Distances, extra: Surcharges, link: int, side: int
+) -> int:
+    """Return the gap next to a link's far end, on a side, through which the tree is best."""
+    node = rewiring.ends[1 - side, link]
     leave(h, distances.loads, node, side, rewiring.arrivals)
+    if extra.orders_ends:
+        add_fan_costs(h, extra, node, side, link, rewiring.arrivals)
     level = h.levels[node] + 2 * side - 1
     best_gap, best = 0, UNREACHABLE
     for gap in range(h.widths[level] + 1):

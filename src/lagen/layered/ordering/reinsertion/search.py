@@ -13,11 +13,13 @@ from lagen.algorithms.arrays import Ints
 from lagen.algorithms.random import generator
 from lagen.layered.context import Context
 from lagen.layered.model.dummies import Arrangement, stretch
+from lagen.layered.ordering.model.constraints import contested_slots, keeps_constraints
 from lagen.layered.ordering.model.hierarchy import Hierarchy, arrangement_of, make_hierarchy
 from lagen.layered.ordering.model.ordering_graph import OrderingGraph
+from lagen.layered.ordering.model.walls import with_close_lids
 from lagen.layered.ordering.reinsertion.annealing import Schedule, anneal
 from lagen.layered.ordering.reinsertion.compaction import compact
-from lagen.layered.ordering.reinsertion.trees import arrange_tree
+from lagen.layered.ordering.reinsertion.trees import arrange_tree, is_free_tree
 from lagen.layered.ordering.sweep import BARYCENTER, Plan, sweep
 
 # Work is counted in gaps priced. Building a hierarchy takes about as long as this many, per slot
@@ -85,6 +87,7 @@ class Task(NamedTuple):
     one_round: int
     work: int
     afresh: bool
+    chains: int
 
 
 class Chain:
@@ -97,27 +100,25 @@ class Chain:
 
     def run(self) -> None:
         task, graph = self.task, self.task.graph
-        is_free = graph.is_free
         if (
             task.work >= _LEAST_SHARE_OF_ROUND * task.one_round
             and not self._context.control.stop[0]
         ):
-            self._search(is_free)
-        is_tree = len(graph.weights) == len(graph.freedom) - 1
-        if self.best.crossings and is_free and is_tree:
+            self._search()
+        if self.best.crossings and is_free_tree(graph):
             tree = make_hierarchy(graph, arrange_tree(graph))
             compacted = compact(tree, graph, 0, self._context)
             # No saving in length makes up for a crossing in a tree.
             self.best = Found(compacted, 0, -1.0)
 
-    def _search(self, is_free: bool) -> None:
-        graph, start, recipe, one_round, work, afresh = self.task
+    def _search(self) -> None:
+        graph, start, recipe, one_round, work, afresh, _ = self.task
         arrangement = start.arrangement
         if afresh and self._number:
             plan = recipe.sweeps(work, len(arrangement.keys), self._number)
             arrangement = sweep(graph, arrangement, plan, self._context)
         stretches = (
-            is_free
+            graph.has_free_levels
             and start.crossings <= _MOST_CROSSINGS_COMPACTED
             and work >= one_round * (recipe.opening_rounds + 2 * _FEWEST_ROUNDS)
         )
@@ -143,12 +144,21 @@ class Chain:
 
     def _stretched(self, arrangement: Arrangement, rounds: int, heat: float) -> Arrangement:
         graph = self.task.graph
-        levels, keys = stretch(arrangement, *graph.ends)
-        # Compaction leans to one side, so each cycle works on the mirror image of the last.
-        start = Arrangement(levels, -keys)
+        start = stretch(arrangement, *graph.ends)
+        if graph.has_clusters:
+            start = with_close_lids(graph, start)
+        elif not graph.has_left_and_right:
+            # Compaction leans to one side, so each cycle works on the mirror image of the last.
+            start = Arrangement(start.levels, -start.keys)
         hierarchy, crossings = self._anneal(start, rounds, heat, 0.5)
         self.meter[0] += _SETUP + 10 * _SETUP_PER_SLOT * crossings
-        return compact(hierarchy, graph, crossings, self._context)
+        compacted = compact(hierarchy, graph, crossings, self._context)
+        if not graph.has_left_and_right or keeps_constraints(graph, compacted):
+            return compacted
+        # The embedding does not hold what is left of what, so that may have been lost.
+        if contested_slots(graph, compacted.levels).size:
+            return arrangement
+        return sweep(graph, compacted, Plan(), self._context)
 
     def _in_place(self, arrangement: Arrangement, rounds: int, heat: float) -> Arrangement:
         return arrangement_of(self._anneal(arrangement, rounds, heat)[0], self.task.graph)

@@ -3,7 +3,14 @@
 import numpy as np
 
 from lagen.layered.model.dummies import Arrangement
-from lagen.layered.ordering.model.ordering_graph import OrderingGraph
+from lagen.layered.ordering.model.ordering_graph import FREE, OrderingGraph
+
+
+def is_free_tree(graph: OrderingGraph) -> bool:
+    """Say whether a connected graph is a tree with nothing that binds its layers or its order."""
+    if len(graph.weights) != len(graph.freedom) - 1:
+        return False
+    return bool((graph.freedom == FREE).all()) and graph.is_plain
 
 
 def arrange_tree(graph: OrderingGraph) -> Arrangement:
