@@ -69,6 +69,9 @@ class LayeredOptions(ViewOptions):
             named["rows"] = self.rows
         if self.greedy_switch:
             named["greedy_switch"] = True
+        named |= {name: True for name in ("lanes", "cluster_rankdir") if getattr(self, name)}
+        if self.pins != "marked":
+            named["pins"] = self.pins
         return named
 
     @property
