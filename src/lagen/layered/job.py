@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from lagen.algorithms.arrays import Bools
 from lagen.drawing import Drawing
 from lagen.layered import phases
+from lagen.layered.composite.stages import is_in_parts
 from lagen.layered.context import Context
 from lagen.layered.finishing import count_crossings, node_orders
 from lagen.layered.linear_segments import phases as verticals
@@ -42,6 +44,8 @@ def describe_stage(
     data = stages[name]
     if not graph.nodes:
         return {"edges": []} if name == "acyclic" else {"nodes": []}
+    if name != "routed" and is_in_parts(data):
+        return _describe_picture(name, draw_stage(graph, options, name, stages))
     if name == "acyclic":
         return {"edges": _edges(graph, reversed=data["reversed"].tolist())}
     if name == "layered":
@@ -70,9 +74,24 @@ def draw_stage(
         routes, boxes = Paths(data["points"], data["starts"]), tuple(Box(*b) for b in data["boxes"])
         sizes = problem.measures.sizes
         return Drawing(graph, data["centres"], sizes, routes, None, boxes, problem.direction)
-    context = Context(_PLAIN)
+    if is_in_parts(data):
+        from lagen.layered.composite.composition import draw_stored_parts
+
+        # Stored coordinates fit the sizes that the inner parts have with their own routing.
+        routed = options if name == "positioned" else replace(options, routing=_PLAIN.routing)
+        context = Context(routed, Control(stages))
+        drawing = draw_stored_parts(problem, context, partial(_draw_early_stage, name))
+        return _marked(drawing, _reversals(drawing)) if name == "acyclic" else drawing
+    drawing = _draw_early_stage(name, problem, Context(_PLAIN, Control(stages)))
+    return _marked(drawing, data["reversed"]) if name == "acyclic" else drawing
+
+
+def _draw_early_stage(name: str, problem: Problem, context: Context) -> Drawing:
+    stages = context.control.stages
+    data = stages[name]
     if name == "acyclic":
-        ordered = _as_written(problem, phases.assign_layers(problem, Acyclic(**data), context))
+        layered = phases.assign_layers(problem, Acyclic(**data), Context(_PLAIN))
+        ordered = _as_written(problem, layered)
     elif name == "layered":
         ordered = _as_written(problem, Layered(**data))
     else:
@@ -82,8 +101,25 @@ def draw_stage(
         # A stable layout keeps the components where they were, on common layers.
         proper = subdivide(problem.in_one_piece(), ordered)
     positioned = Positioned(**data) if name == "positioned" else _centred(proper)
-    drawing = phases.route_edges(proper, positioned, context)
-    return _marked(drawing, data["reversed"]) if name == "acyclic" else drawing
+    return phases.route_edges(proper, positioned, context)
+
+
+def _describe_picture(name: str, drawing: Drawing) -> dict[str, Any]:
+    """Describe a stage of several parts, each with layers of its own, as they stand together."""
+    graph = drawing.graph
+    if name == "acyclic":
+        return {"edges": _edges(graph, reversed=_reversals(drawing).tolist())}
+    x, y = drawing.centres.T
+    columns = {"layer": drawing.layers}
+    columns |= {"order": drawing.orders} if name != "layered" else {}
+    nodes = _nodes(graph, **columns, **({"x": x, "y": y} if name == "positioned" else {}))
+    crossings = {"crossings": drawing.metrics["crossings"]} if name == "ordered" else {}
+    return {"nodes": nodes, **crossings}
+
+
+def _reversals(drawing: Drawing) -> Bools:
+    assert drawing.reversed is not None
+    return drawing.reversed
 
 
 def _as_written(problem: Problem, layered: Layered) -> Ordered:

@@ -7,6 +7,7 @@ import numpy as np
 from lagen.appearance.annotate import annotate
 from lagen.appearance.support import warn_unsupported
 from lagen.drawing import Drawing
+from lagen.layered.composite.choice import draw_whole_or_in_parts
 from lagen.layered.context import Context
 from lagen.layered.model.problem import Problem, make_problem
 from lagen.layered.options import LayeredOptions
@@ -35,12 +36,15 @@ def run(
     if not graph.nodes:
         return _empty_drawing(problem, control)
 
-    steps = Steps(problem, Context(options, control), began, verticals)
-    acyclic = steps.remove_cycles()
-    layered = steps.assign_layers(acyclic)
-    ordered = steps.order_layers(layered)
-    positioned = steps.assign_coordinates(ordered)
-    return steps.route_edges(ordered, positioned)
+    def five_steps(part: Problem, context: Context) -> Drawing:
+        steps = Steps(part, context, began, verticals)
+        acyclic = steps.remove_cycles()
+        layered = steps.assign_layers(acyclic)
+        ordered = steps.order_layers(layered)
+        positioned = steps.assign_coordinates(ordered)
+        return steps.route_edges(ordered, positioned)
+
+    return draw_whole_or_in_parts(problem, Context(options, control), five_steps)
 
 
 def _empty_drawing(problem: Problem, control: Control) -> Drawing:

@@ -4,6 +4,7 @@ A phase has a variant for layouts that start from an earlier one, and for long e
 segments. Both are imported only when needed, which spares small graphs their kernels.
 """
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 from lagen.drawing import Drawing
@@ -15,6 +16,7 @@ from lagen.layered.model.stages import Acyclic, Layered, Ordered, Positioned
 from lagen.layered.phases import Phases, route_edges
 from lagen.layered.resuming import Stages
 from lagen.layered.subdivision import subdivide
+from lagen.layered.tiers import acyclic_in_tiers, layered_in_tiers, ordered_in_tiers
 
 if TYPE_CHECKING:
     from lagen.layered.incremental.continuation import Continuation
@@ -40,10 +42,15 @@ class Steps:
             self._problem, self._phases = self._continuation.problem, self._continuation.phases
 
     def remove_cycles(self) -> Acyclic:
-        return self._stages.make(Acyclic, self._elements, self._phases.remove_cycles, self._problem)
+        phase = self._phases.remove_cycles
+        if self._problem.cluster_ends is not None:
+            phase = partial(acyclic_in_tiers, phase)
+        return self._stages.make(Acyclic, self._elements, phase, self._problem)
 
     def assign_layers(self, acyclic: Acyclic) -> Layered:
         phase = self._phases.assign_layers
+        if self._problem.cluster_ends is not None:
+            phase = partial(layered_in_tiers, phase)
         return self._stages.make(Layered, self._elements, phase, self._problem, acyclic)
 
     def order_layers(self, layered: Layered) -> ProperGraph:
@@ -54,7 +61,10 @@ class Steps:
             self._phases = self._phases_with_verticals()
         size = _SLOTS_WITH_VERTICALS * self._elements if upright else self._elements + dummies
         self._stages.forget_unless("ordered", lambda data: data.get("upright", False) == upright)
-        ordered = self._stages.make(Ordered, size, self._phases.order_layers, problem, layered)
+        phase = self._phases.order_layers
+        if problem.cluster_ends is not None:
+            phase = partial(ordered_in_tiers, phase)
+        ordered = self._stages.make(Ordered, size, phase, problem, layered)
         return subdivide(problem, ordered)
 
     def assign_coordinates(self, proper: ProperGraph) -> Positioned:

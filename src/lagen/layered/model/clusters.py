@@ -1,6 +1,7 @@
 """The tree of a graph's clusters."""
 
 import warnings
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -8,16 +9,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lagen.algorithms.arrays import Bools, Floats, Ints
+from lagen.appearance.geometry import Rect
 from lagen.appearance.measures import Measures
+from lagen.appearance.values import flag
 from lagen.errors import InputError, LagenWarning
 from lagen.layered.model import attributes
 from lagen.layered.model.directions import from_drawing, turned
+from lagen.model.drawing import Box
 from lagen.model.graph import Graph
 from lagen.model.indices import node_indices
-from lagen.model.options import LARGEST_SIZE, Direction
+from lagen.model.options import LARGEST_SIZE, Direction, Size
 
 _Number = TypeVar("_Number", np.int64, np.float64)
-_MARGIN = 8.0
+_MARGIN, _TITLE_INSET = 8.0, 4.0
 
 
 @dataclass(frozen=True)
@@ -76,8 +80,16 @@ class Clusters:
             one, other = min(one, other), int(self.parents[max(one, other)])
         return one
 
+    def up_to(self, inner: int, outer: int) -> Iterator[int]:
+        """Yield a cluster and its ancestors, short of an outer one."""
+        while inner > outer:
+            yield int(inner)
+            inner = self.parents[inner]
 
-def find_clusters(graph: Graph, measures: Measures, direction: Direction) -> Clusters | None:
+
+def find_clusters(
+    graph: Graph, measures: Measures, direction: Direction, lanes: bool = False
+) -> Clusters | None:
     """Return the clusters that hold a node, if there are any."""
     if not any(subgraph.is_cluster for subgraph in graph.subgraphs):
         return None
@@ -96,7 +108,42 @@ def find_clusters(graph: Graph, measures: Measures, direction: Direction) -> Clu
         numbers[homes],
         np.array([np.zeros((2, 2)), *(padding for padding, _ in rooms)]),
         np.array([np.zeros(2), *(size for _, size in rooms)]),
+        tuple((numbers[parents][used] == 0).nonzero()[0].tolist()[1:]) if lanes else (),
     )
+
+
+def find_cluster_ends(
+    graph: Graph, clusters: Clusters, ends: Ints, proxies: Sequence[int]
+) -> Ints | None:
+    """Return the cluster at each end of each edge, or 0, if there is any.
+
+    As in dot, ``ltail`` and ``lhead`` count under ``compound``, for a cluster that holds the node
+    at that end and not the other.
+    """
+    homes = clusters.homes[ends]
+    found = np.where(np.isin(ends, proxies), homes, 0)
+    for index, edge in enumerate(graph.edges if flag(graph.attrs, "compound") else ()):
+        for end, key in enumerate(("ltail", "lhead")):
+            if edge.attrs.get(key) and not found[end, index]:
+                for cluster in clusters.up_to(homes[end, index], clusters.common(*homes[:, index])):
+                    if graph.subgraphs[clusters.subgraphs[cluster]].name == edge.attrs[key]:
+                        found[end, index] = cluster
+    return found if found.any() else None
+
+
+def box_around(graph: Graph, subgraph: int, content: Rect, margin: float, title: Size) -> Rect:
+    """Return a cluster's box in the drawing's frame, with room for its title."""
+    box = content.inset(-max(margin, (title[0] - content.width) / 2 + _MARGIN), -margin)
+    top = box.top if label_is_below(graph, subgraph) else box.top - title[1]
+    return box._replace(top=top, height=box.height + title[1])
+
+
+def title_box(graph: Graph, cluster: Box, size: Size) -> Box:
+    """Return where a cluster's title stands if nothing is in its way."""
+    room = Rect.of(cluster).inset(_MARGIN, _TITLE_INSET)
+    across = (label_justification(graph, cluster.owner) + 1) / 2
+    centre = room.aligned(*size, across, label_is_below(graph, cluster.owner)).centre
+    return Box("cluster_label", cluster.owner, centre.real, centre.imag, *size)
 
 
 def label_is_below(graph: Graph, subgraph: int) -> bool:

@@ -9,13 +9,16 @@ from lagen.algorithms.digraph import connected_components, offsets
 from lagen.appearance.measure import measure
 from lagen.appearance.measures import Measures
 from lagen.layered.model import attributes
-from lagen.layered.model.clusters import Clusters, find_clusters
+from lagen.layered.model.clusters import Clusters, find_cluster_ends, find_clusters
 from lagen.layered.model.directions import turned
 from lagen.layered.model.rank_sets import RankSets, find_rank_sets
 from lagen.layered.options import LayeredOptions
 from lagen.model.graph import Graph
 from lagen.model.indices import edge_ends
 from lagen.model.options import Direction
+from lagen.model.proxies import find_proxies
+
+_CLUSTER_GAP, _ARROW_ROOM = 10.0, 24.0
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,10 @@ class Problem:
     rank_sets: RankSets | None
     #: Parts that no edge, cluster, rank or width bound ties together are laid out apart.
     components: Ints
+    #: The nodes that stand for a cluster. They have no size.
+    proxies: tuple[int, ...] = ()
+    #: The cluster at each edge's tail (row 0) and head (row 1), or 0; None if there is none at all.
+    cluster_ends: Ints | None = None
 
     @property
     def node_count(self) -> int:
@@ -46,6 +53,15 @@ class Problem:
     def label_side(self) -> int:
         """The side, 1 or -1, that labels and loops go to: the drawing's right, or its top."""
         return 1 if self.direction in ("TB", "BT") else -1
+
+    @property
+    def cluster_gap(self) -> float:
+        """The least room between a cluster and what lies above or below it."""
+        return _CLUSTER_GAP if self.cluster_ends is None else max(self.layer_gap, _ARROW_ROOM)
+
+    def cluster_at(self, edge: int, end: int) -> int:
+        """Return the cluster at an edge's tail (0) or head (1), or 0 if a node is there."""
+        return 0 if self.cluster_ends is None else int(self.cluster_ends[end, edge])
 
     def label_size(self, edge: int) -> Floats:
         return turned(np.array(self.measures.edge_labels.get(edge, (0.0, 0.0))), self.direction)
@@ -85,14 +101,24 @@ class Problem:
         return bases
 
 
-def make_problem(graph: Graph, options: LayeredOptions) -> Problem:
-    """Measure a graph and read its attributes."""
+def make_problem(
+    graph: Graph, options: LayeredOptions, measures: Measures | None = None
+) -> Problem:
+    """Read a graph's attributes, and measure it unless that is done."""
     direction = options.direction or attributes.direction(graph)
     sources, targets = edge_ends(graph)
-    measures = measure(graph, options.node_size, direction)
-    clusters, rank_sets = find_clusters(graph, measures, direction), find_rank_sets(graph)
+    measures = measures or measure(graph, options.node_size, direction)
+    clusters = find_clusters(graph, measures, direction, options.lanes)
+    rank_sets, cluster_ends = find_rank_sets(graph), None
+    proxies: tuple[int, ...] = ()
+    if clusters:
+        standing_in = find_proxies(graph)
+        proxies = tuple(index for index, node in enumerate(graph.nodes) if node.id in standing_in)
+        measures.sizes[list(proxies)] = 0
+        cluster_ends = find_cluster_ends(graph, clusters, np.array((sources, targets)), proxies)
     components = np.zeros(len(graph.nodes), np.int64)
-    if not options.bounds_width and (rank_sets is None or rank_sets.first == rank_sets.last):
+    is_tied = options.bounds_width or (clusters and clusters.lanes)
+    if not is_tied and (rank_sets is None or rank_sets.first == rank_sets.last):
         components = _components(len(components), sources, targets, clusters, rank_sets)
     return Problem(
         graph,
@@ -107,6 +133,8 @@ def make_problem(graph: Graph, options: LayeredOptions) -> Problem:
         clusters,
         rank_sets,
         components,
+        proxies,
+        cluster_ends,
     )
 
 

@@ -1,5 +1,6 @@
 """Edges that start or end at a cluster's border: ``ltail`` and ``lhead`` under ``compound``."""
 
+from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
@@ -18,19 +19,19 @@ def clip_at_clusters(drawing: Drawing) -> Drawing:
     graph = drawing.graph
     if not flag(graph.attrs, "compound"):
         return drawing
-    boxes = {
-        graph.subgraphs[box.owner].name: np.array(box[2:])
-        for box in drawing.boxes
-        if box.role == "cluster"
-    }
+    boxes = defaultdict(list)
+    for cluster in drawing.boxes:
+        if cluster.role == "cluster" and (name := graph.subgraphs[cluster.owner].name):
+            boxes[name].append(np.array(cluster[2:]))
     indices, edges = node_indices(graph), range(len(graph.edges))
     routes = [drawing.routes.of(edge) for edge in edges]
     curves = drawing.curves and [drawing.curves.of(edge) for edge in edges]
     for index, edge in enumerate(graph.edges):
         centres = drawing.centres[[indices[edge.source], indices[edge.target]]]
         for name, way in (("ltail", 1), ("lhead", -1)):
-            box = boxes.get(edge.attrs.get(name, ""))
-            if box is not None and _inside(centres[::way], box).tolist() == [True, False]:
+            for box in boxes[edge.attrs.get(name, "")]:
+                if _inside(centres[::way], box).tolist() != [True, False]:
+                    continue
                 routes[index] = _from_border(routes[index][::way], 1, box)[::way]
                 if curves:
                     curves[index] = _from_border(curves[index][::way], 3, box)[::way]

@@ -1,0 +1,1 @@
+"""Routing edges around boxes that stand anywhere, and not on layers."""

@@ -1,0 +1,1 @@
+"""Nodes whose positions are given, and places for the others around them."""

@@ -1,0 +1,176 @@
+"""Giving everything that is not pinned the nearest place where nothing else is.
+
+A box is a row of left, top, right and bottom.
+"""
+
+import warnings
+from collections.abc import Mapping
+
+import numpy as np
+
+from lagen.algorithms.arrays import Bools, Floats, Ints
+from lagen.appearance.geometry import Rect
+from lagen.errors import LagenWarning, quoted
+from lagen.layered.model.clusters import box_around
+from lagen.layered.model.directions import turned
+from lagen.layered.model.problem import Problem
+from lagen.layered.obstacles.router import GROW
+from lagen.layered.pinning.pins import Pins
+from lagen.model.drawing import Box
+
+# Moving along the edges' direction costs more than moving across it, so that rows survive.
+_ALONG_PRICE = 1.5
+_LEAST_GAP, _SLACK, _FAR = 24.0, 0.01, 1e12
+
+
+class Placement:
+    """A *body* moves as a whole: a node, or a cluster or a component that holds no pin."""
+
+    def __init__(
+        self, problem: Problem, pins: Pins, layered: Floats, clusters: Mapping[int, Box]
+    ) -> None:
+        self._problem, self._pins, self._layered = problem, pins, layered
+        count, tree = problem.node_count, problem.clusters
+        self._homes = tree.homes if tree else np.zeros(count, np.int64)
+        self._parents: list[int] = tree.parents.tolist() if tree else [0]
+        self._subgraphs: list[int] = tree.subgraphs.tolist() if tree else [-1]
+        self._drawn = {n: clusters[s] for n, s in enumerate(self._subgraphs) if s in clusters}
+        #: For each cluster the outermost one around it that holds no pin, or 0.
+        self._rigid = np.zeros(len(self._parents), np.int64)
+        is_pinned = np.zeros(count, np.int64)
+        is_pinned[pins.nodes] = 1
+        for cluster, holds_pin in enumerate(tree.ranges(is_pinned)[1] if tree else ()):
+            if not holds_pin:
+                self._rigid[cluster] = self._rigid[self._parents[cluster]] or cluster
+        rigid = self._rigid[self._homes]
+        keys = np.where(rigid > 0, count + rigid, np.arange(count))
+        is_adrift = ~np.isin(problem.components, problem.components[pins.nodes])
+        keys = np.where(is_adrift, -1 - problem.components, keys)
+        self.bodies: Ints = np.unique(keys, return_inverse=True)[1]
+        #: The cluster with a pin, or 0, in which each node's body lies.
+        self._hosts = np.where(rigid > 0, np.array(self._parents)[rigid], self._homes)
+        self._gaps = turned(np.array((problem.node_gap, problem.layer_gap)), problem.direction)
+        self._prices = turned(np.array((1.0, _ALONG_PRICE)), problem.direction)
+
+    def place(self, wished: Floats, goes_first: Bools) -> tuple[Floats, list[Box]]:
+        """Return the nodes' centres and the clusters' boxes, filling inner clusters first."""
+        problem, pins, centres = self._problem, self._pins, wished.copy()
+        nodes = _boxes(centres, problem.measures.sizes)
+        #: What stands already, and the cluster that each of these lies directly in.
+        taken, hosts = nodes[pins.nodes], self._homes[pins.nodes]
+        boxes: dict[int, Box] = {}
+        waiting = np.delete(np.arange(len(centres)), pins.nodes)
+        waiting = waiting[
+            ~np.isin(waiting, problem.proxies) | (self._rigid[self._homes[waiting]] > 0)
+        ]
+        waiting = waiting[np.argsort(~goes_first[waiting], kind="stable")]
+        for cluster in (self._rigid == 0).nonzero()[0][::-1].tolist():
+            own = waiting[self._hosts[waiting] == cluster]
+            for body in dict.fromkeys(self.bodies[own].tolist()):
+                members = own[self.bodies[own] == body]
+                inner = self._inner_boxes(members, centres, nodes[members])
+                box = _hull(np.vstack((nodes[members], *map(_bounds, inner.values()))))
+                move = self._move(box, taken, hosts == cluster if cluster else None)
+                centres[members] += move
+                boxes |= {c: b._replace(x=b.x + move[0], y=b.y + move[1]) for c, b in inner.items()}
+                taken, hosts = np.vstack((taken, box + np.tile(move, 2))), np.append(hosts, cluster)
+            if cluster:
+                boxes[cluster] = self._around(cluster, _hull(taken[hosts == cluster]))
+                taken = np.vstack((taken[hosts != cluster], _bounds(boxes[cluster])))
+                hosts = np.append(hosts[hosts != cluster], self._parents[cluster])
+                self._warn_if_covering(cluster, taken)
+        self._warn_of_overlaps(nodes[pins.nodes])
+        return centres, [boxes[cluster] for cluster in sorted(boxes)]
+
+    def _inner_boxes(self, members: Ints, centres: Floats, nodes: Floats) -> dict[int, Box]:
+        """Return the boxes of the clusters in a body, which has moved from its layered place."""
+        x, y = (centres - self._layered)[members[0]].tolist()
+        boxes = {}
+        for cluster in (
+            np.isin(self._rigid, self._rigid[self._homes[members]]).nonzero()[0].tolist()
+        ):
+            if self._rigid[cluster]:
+                box = self._drawn.get(cluster) or self._around(cluster, _hull(nodes - (x, y, x, y)))
+                boxes[cluster] = box._replace(x=box.x + x, y=box.y + y)
+        return boxes
+
+    def _around(self, cluster: int, content: Floats) -> Box:
+        problem, subgraph = self._problem, self._subgraphs[cluster]
+        assert problem.clusters
+        left, top, right, bottom = content.tolist()
+        box = box_around(
+            problem.graph,
+            subgraph,
+            Rect(left, top, right - left, bottom - top),
+            float(problem.clusters.paddings[cluster].min()),
+            problem.measures.cluster_labels.get(subgraph, (0, 0)),
+        )
+        return Box("cluster", subgraph, box.centre.real, box.centre.imag, box.width, box.height)
+
+    def _move(self, box: Floats, taken: Floats, is_own: Bools | None) -> Floats:
+        """In a cluster, also avoid the places that would stretch its box over something else."""
+        gaps = np.tile(self._gaps, 2) * GROW
+        move = None
+        if is_own is not None:
+            hull, foreign = _hull(taken[is_own]), taken[~is_own]
+            foreign = foreign[~_overlapping(foreign, hull)]
+            is_beyond = (foreign - np.roll(hull, 2)) * GROW <= 0
+            shadows = np.where(is_beyond, foreign + (gaps + _LEAST_GAP * GROW), _FAR * GROW)
+            move = _nearest_free(box, np.vstack((taken + gaps, shadows)), self._prices)
+        move = _nearest_free(box, taken + gaps, self._prices) if move is None else move
+        assert move is not None
+        return move
+
+    def _warn_if_covering(self, cluster: int, taken: Floats) -> None:
+        if _overlapping(taken[:-1], taken[-1]).any():
+            name = quoted(self._problem.graph.subgraphs[self._subgraphs[cluster]].name)
+            message = f"the pins stretch {name} over something that is not in it"
+            warnings.warn(message, LagenWarning, stacklevel=2)
+
+    def _warn_of_overlaps(self, pinned: Floats) -> None:
+        for place in range(1, len(pinned)):
+            if (overlaps := _overlapping(pinned[:place], pinned[place])).any():
+                nodes = self._pins.nodes[[int(overlaps.argmax()), place]].tolist()
+                one, other = (quoted(self._problem.graph.nodes[node].id) for node in nodes)
+                warnings.warn(f"the pinned nodes {one} and {other} overlap", LagenWarning, 2)
+                return
+
+
+def _nearest_free(box: Floats, obstacles: Floats, prices: Floats) -> Floats | None:
+    """Return the cheapest move that takes a box off all obstacles, looking ever further away."""
+    # The moves that each obstacle forbids. The best move is flush with some of them, or zero.
+    barred = obstacles - np.roll(box, 2) - _SLACK * GROW
+    radius = float((box[2:] - box[:2]).max()) + _LEAST_GAP
+    while radius < _FAR / 1e3:
+        near = barred[_overlapping(barred, radius * GROW)]
+        xs, ys = (
+            np.unique(np.append(near[:, axis::2].clip(-radius, radius), 0)) for axis in (0, 1)
+        )
+        cover = np.zeros((len(xs) + 1, len(ys) + 1), np.int64)
+        columns = np.searchsorted(xs, near[:, 0], "right"), np.searchsorted(xs, near[:, 2])
+        rows = np.searchsorted(ys, near[:, 1], "right"), np.searchsorted(ys, near[:, 3])
+        for column, row in ((0, 0), (0, 1), (1, 0), (1, 1)):
+            np.add.at(cover, (columns[column], rows[row]), 1 if column == row else -1)
+        costs = np.hypot(prices[0] * xs[:, None], prices[1] * ys)
+        costs[cover.cumsum(axis=0).cumsum(axis=1)[:-1, :-1] > 0] = np.inf
+        column, row = divmod(int(costs.argmin()), len(ys))
+        if costs[column, row] < radius:
+            return np.array((xs[column], ys[row]))
+        radius *= 2
+    return None
+
+
+def _boxes(centres: Floats, sizes: Floats) -> Floats:
+    return np.hstack((centres - sizes / 2, centres + sizes / 2))
+
+
+def _bounds(box: Box) -> Floats:
+    return _boxes(np.array(box[2:4]), np.array(box[4:]))
+
+
+def _hull(boxes: Floats) -> Floats:
+    return np.concatenate((boxes[:, :2].min(axis=0), boxes[:, 2:].max(axis=0)))
+
+
+def _overlapping(boxes: Floats, box: Floats) -> Bools:
+    return np.asarray(((boxes - np.roll(box, 2)) * GROW > _SLACK).all(axis=1))
