@@ -1,15 +1,18 @@
 """Choosing the phases for a layout that stays close to an earlier one, or improves on it."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
 from lagen.drawing import Drawing
-from lagen.layered.incremental import coordinates, layers, orders
+from lagen.layered.incremental import coordinates, drift, layers, orders
 from lagen.layered.incremental.memory import Memory, recall
 from lagen.layered.model.problem import Problem
 from lagen.layered.options import LayeredOptions
 from lagen.layered.phases import Phases
+
+_STEPS = "stable_steps"
 
 
 class Continuation(NamedTuple):
@@ -21,6 +24,8 @@ class Continuation(NamedTuple):
     unchanged: Drawing | None = None
     memory: Memory | None = None
     improves: bool = False
+    #: How many stable steps in a row lead to the new drawing.
+    steps: int = 0
 
     def choose(self, drawing: Drawing) -> Drawing:
         """Keep the drawing of an unchanged graph, unless the new one is meant to improve on it.
@@ -31,7 +36,8 @@ class Continuation(NamedTuple):
         if earlier is None or (
             self.improves and drawing.metrics["crossings"] <= earlier.metrics["crossings"]
         ):
-            return drawing
+            steps = {_STEPS: self.steps} if self.steps else {}
+            return replace(drawing, extras={**drawing.extras, **steps})
         return earlier
 
 
@@ -47,9 +53,19 @@ def continue_from(
     if options.improve:
         phases = phases._replace(order_layers=partial(orders.search_on, memory))
         return Continuation(problem, phases, False, unchanged, memory, improves=True)
-    phases = phases._replace(order_layers=partial(orders.order_layers, memory))
+    steps = previous.get(_STEPS)
+    steps = 1 + (steps if isinstance(steps, int) else 0)
+    stable = phases._replace(
+        order_layers=partial(orders.order_layers, memory),
+        assign_coordinates=partial(coordinates.assign_coordinates, memory),
+    )
+    if steps >= drift.FEW_STEPS and unchanged is None and not options.ordering:
+        comparison = drift.Comparison(memory, problem)
+        stable = stable._replace(
+            order_layers=comparison.order_layers, assign_coordinates=comparison.assign_coordinates
+        )
     is_turned = previous.get("direction", "TB") != problem.direction
-    if is_turned or options.positioning or options.width_bound:
-        return Continuation(problem.in_one_piece(), phases, False, unchanged, memory)
-    phases = phases._replace(assign_coordinates=partial(coordinates.assign_coordinates, memory))
-    return Continuation(problem.in_one_piece(), phases, True, unchanged, memory)
+    in_place = not (is_turned or options.positioning or options.width_bound)
+    if not in_place:
+        stable = stable._replace(assign_coordinates=phases.assign_coordinates)
+    return Continuation(problem.in_one_piece(), stable, in_place, unchanged, memory, steps=steps)

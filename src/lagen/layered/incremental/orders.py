@@ -1,5 +1,7 @@
 """Ordering that starts from the earlier positions."""
 
+import math
+
 import numpy as np
 
 from lagen.algorithms.arrays import Bools, Floats, Ints
@@ -7,17 +9,25 @@ from lagen.algorithms.random import generator
 from lagen.layered import phases
 from lagen.layered.context import Context
 from lagen.layered.incremental.memory import Memory
-from lagen.layered.model.dummies import Arrangement, dummies_of
+from lagen.layered.model.dummies import Arrangement, dummies_of, sort_slots
 from lagen.layered.model.problem import Problem
 from lagen.layered.model.stages import Layered, Ordered
 from lagen.layered.ordering.model.accumulator import count_inversions
 from lagen.layered.ordering.model.crossings import crossings_by_level
 from lagen.layered.ordering.model.encoding import Encoding, encode
 from lagen.layered.ordering.model.hierarchy import Hierarchy, arrangement_of, make_hierarchy
-from lagen.layered.ordering.model.ordering_graph import FREE, PINNED, REROUTED, SIDEWAYS, UP
+from lagen.layered.ordering.model.ordering_graph import (
+    FREE,
+    PINNED,
+    REROUTED,
+    SIDEWAYS,
+    UP,
+    OrderingGraph,
+)
 from lagen.layered.ordering.reinsertion.annealing import Schedule, anneal
 from lagen.layered.ordering.reinsertion.method import RECIPES, improve
 from lagen.layered.ordering.reinsertion.search import round_work
+from lagen.layered.ordering.reinsertion.written_order import oriented, with_siblings_as_written
 from lagen.layered.ordering.sweep import Plan, sweep_hierarchy
 
 _SPREADING_ROUNDS = 50
@@ -26,37 +36,72 @@ _TOLERATED_GROWTH, _TOLERATED_EXTRA, _LEAST_ORDER_KEPT = 1.03, 1, 0.96
 _INERTIAS = (4.0, 2.0, 1.0, 0.5, 0.25)
 
 
-def order_layers(memory: Memory, problem: Problem, layered: Layered, context: Context) -> Ordered:
-    """Keep the known nodes in order, and search for places for those that the change touches."""
+def order_layers(
+    memory: Memory, problem: Problem, layered: Layered, context: Context, wished: float = math.inf
+) -> Ordered:
+    """Keep the known nodes in order, and search for places for those that the change touches.
+
+    A few more move if the crossings have grown, or are more than ``wished``.
+    """
     if context.options.ordering:
         return phases.order_layers(problem, layered, context)
-    encoding = encode(problem, layered.layers, context.options.layers_are_free)
+    encoding = _encoded(memory, problem, layered, context)
+    graph = encoding.ordering_graph
     hierarchy = _as_remembered(memory, encoding, layered.layers, context)
-    freedom = np.minimum(
-        encoding.ordering_graph.freedom, _freedom(memory, encoding, layered.layers)
-    )
-    arrangement = improve(encoding.ordering_graph._replace(freedom=freedom), hierarchy, context)
-    arrangement = _win_back_crossings(memory, encoding, arrangement, context)
+    freedom = np.minimum(graph.freedom, _freedom(memory, encoding, layered.layers))
+    arrangement = improve(graph._replace(freedom=freedom), hierarchy, context)
+    before = memory.previous.get("metrics", {}).get("crossings", math.inf)
+    tolerated = _TOLERATED_EXTRA + min(_TOLERATED_GROWTH * before, wished)
+    arrangement = _win_back_crossings(memory, graph, arrangement, tolerated, context)
+    is_new = np.zeros(len(freedom), np.bool_)
+    is_new[: problem.node_count] = ~memory.is_known
+    arrangement = with_siblings_as_written(graph, arrangement, is_new)
     return encoding._replace(layers_are_free=False).decode(arrangement)
 
 
 def search_on(memory: Memory, problem: Problem, layered: Layered, context: Context) -> Ordered:
-    """Search freely from the earlier drawing."""
+    """Search freely from the earlier drawing, and keep its left on the left."""
     if context.options.ordering not in (None, "reinsertion"):
         return phases.order_layers(problem, layered, context)
     encoding = encode(problem, layered.layers, context.options.layers_are_free)
-    hierarchy = _as_remembered(memory, encoding, layered.layers, context)
-    return encoding.decode(improve(encoding.ordering_graph, hierarchy, context))
+    graph, count = encoding.ordering_graph, problem.node_count
+    found = improve(graph, _as_remembered(memory, encoding, layered.layers, context), context)
+    votes = orientation_votes(memory, found.levels[:count], found.keys[:count])
+    return encoding.decode(oriented(graph, found, np.arange(count), votes))
+
+
+def orientation_votes(memory: Memory, levels: Ints, keys: Floats) -> Floats:
+    """Give each node a number that is positive if it is on the same side of its level as before."""
+    known, votes = memory.is_known.nonzero()[0], np.zeros(len(levels))
+    _, now, widths = sort_slots(levels[known], keys[known])
+    before, middles = (
+        sort_slots(levels[known], memory.xs[known])[1],
+        (widths[levels[known]] - 1) / 2,
+    )
+    votes[known] = (now - middles) * (before - middles)
+    return votes
+
+
+def _encoded(memory: Memory, problem: Problem, layered: Layered, context: Context) -> Encoding:
+    """A new leaf stays next to its parent's layer, unless the rows are free."""
+    options = context.options
+    encoding = encode(problem, layered.layers, options.layers_are_free and options.rows != "keep")
+    graph = encoding.ordering_graph
+    if options.rows == "auto":
+        is_leaf = np.bincount(graph.ends.ravel(), minlength=len(graph.freedom)) == 1
+        graph.freedom[(is_leaf[: problem.node_count] & ~memory.is_known).nonzero()] = SIDEWAYS
+    return encoding
 
 
 def _win_back_crossings(
-    memory: Memory, encoding: Encoding, arrangement: Arrangement, context: Context
+    memory: Memory,
+    graph: OrderingGraph,
+    arrangement: Arrangement,
+    tolerated: float,
+    context: Context,
 ) -> Arrangement:
-    """While the change has added many crossings, let the nodes move that save the most."""
-    graph, recipe = encoding.ordering_graph, RECIPES[context.options.effort]
-    tolerated = _TOLERATED_EXTRA + _TOLERATED_GROWTH * memory.previous.get("metrics", {}).get(
-        "crossings", np.inf
-    )
+    """While there are too many crossings, let the nodes move that save the most."""
+    recipe = RECIPES[context.options.effort]
     if graph.has_clusters:
         return arrangement
     hierarchy = make_hierarchy(graph, arrangement)
@@ -72,19 +117,19 @@ def _win_back_crossings(
             graph, arrangement, schedule, random, context.control.stop, meter
         )
         moved = arrangement_of(hierarchy, graph)
-        if _order_kept(memory, moved) < _LEAST_ORDER_KEPT:
+        if order_kept(memory, *moved) < _LEAST_ORDER_KEPT:
             break
         arrangement = moved
     return arrangement
 
 
-def _order_kept(memory: Memory, arrangement: Arrangement) -> float:
+def order_kept(memory: Memory, levels: Ints, keys: Floats | Ints) -> float:
     """Return the share of the pairs on one layer, then and now, that are still in order."""
     known = memory.is_known.nonzero()[0]
-    levels = arrangement.levels[known]
+    levels = levels[known]
     groups = np.unique(memory.layers[known] * (levels.max() + 1) + levels, return_inverse=True)[1]
     places_then = np.lexsort((memory.xs[known], groups)).argsort()
-    sequence = places_then[np.lexsort((arrangement.keys[known], groups))]
+    sequence = places_then[np.lexsort((keys[known], groups))]
     sizes = np.bincount(groups)
     return 1 - count_inversions(sequence, np.ones_like(sequence)) / max(
         int(sizes @ (sizes - 1)) / 2, 1

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lagen.algorithms.arrays import Floats, Ints
+from lagen.algorithms.arrays import Bools, Floats, Ints
 from lagen.algorithms.compiled import inner, kernel
 from lagen.layered.model.dummies import Arrangement, make_chains
 from lagen.layered.ordering.model.constraints import next_slots
@@ -10,6 +10,7 @@ from lagen.layered.ordering.model.hierarchy import Hierarchy, arrangement_of, ma
 from lagen.layered.ordering.model.ordering_graph import (
     DOWN,
     IS_ORDERED,
+    PINNED,
     UNRULED,
     UP,
     OrderingGraph,
@@ -30,8 +31,16 @@ def as_written(graph: OrderingGraph, arrangement: Arrangement) -> Arrangement:
     nodes = graph.ends[UP, links]
     keys = arrangement.keys[next_slots(graph, arrangement.levels)[DOWN, links]]
     votes = np.sign(keys[1:] - keys[:-1]) * (nodes[1:] == nodes[:-1])
-    hierarchy = make_hierarchy(graph, oriented(graph, arrangement, nodes[1:], votes))
-    _sort_siblings(hierarchy, make_rules(graph, hierarchy), len(graph.freedom))
+    arrangement = oriented(graph, arrangement, nodes[1:], votes)
+    return with_siblings_as_written(graph, arrangement, graph.freedom != PINNED)
+
+
+def with_siblings_as_written(
+    graph: OrderingGraph, arrangement: Arrangement, may_move: Bools
+) -> Arrangement:
+    """Let some nodes pass their siblings towards the written order, where that adds no crossing."""
+    hierarchy = make_hierarchy(graph, arrangement)
+    _sort_siblings(hierarchy, make_rules(graph, hierarchy), may_move)
     return arrangement_of(hierarchy, graph)
 
 
@@ -56,14 +65,16 @@ def oriented(
 
 
 @kernel
-def _sort_siblings(h: Hierarchy, rules: Rules, node_count: int) -> None:
+def _sort_siblings(h: Hierarchy, rules: Rules, may_move: Bools) -> None:
     """Insertion sort, in which a node passes a sibling only if no crossing comes of it."""
     for level in range(len(h.widths)):
         row = h.rows[h.row_starts[level] : h.row_starts[level] + h.widths[level]]
         for start in range(1, len(row)):
             for position in range(start, max(start - _REACH, 0), -1):
                 left, right = row[position - 1], row[position]
-                if max(left, right) >= node_count or not _are_backwards(h, left, right):
+                if max(left, right) >= len(may_move) or not _are_backwards(h, left, right):
+                    break
+                if not (may_move[left] or may_move[right]):
                     break
                 if rules.flats.exist and _has_flats(rules, left, right):
                     break
