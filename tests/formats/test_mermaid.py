@@ -1,6 +1,10 @@
 import pytest
 
+from lagen import Edge, LagenWarning
+from lagen.appearance.fonts import DEFAULT_FONT
 from lagen.formats import parse
+from lagen.formats.common.label_text import node_text
+from lagen.model.proxies import find_proxies
 from tests.formats.support import attrs, clusters, ends, ids, load, refusal
 
 
@@ -84,7 +88,7 @@ def test_subgraphs():
             a --> c
         end""")
     assert clusters(graph) == {
-        "cluster_outer": (["a"], None),
+        "cluster_outer": (["a", "outer"], None),
         "cluster_subGraph1": (["b"], "cluster_outer"),
         "cluster_later": (["c"], None),
     }
@@ -93,7 +97,65 @@ def test_subgraphs():
         "Two words",
         "later",
     ]
-    assert (ids(graph), graph.edges[0].attrs) == (["c", "a", "b"], {"lhead": "cluster_outer"})
+    assert ids(graph) == ["c", "a", "b", "outer"]
+    assert graph.edges[0] == Edge("c", "outer", {"lhead": "cluster_outer"})
+    assert find_proxies(graph) == {"outer": 0}
+    assert graph.subgraphs[1].attrs["direction"] == "LR"
+
+
+def shown(body, header="flowchart TD"):
+    graph = load(f"{header}\n{body}")
+    return [node_text(graph, node) for node in graph.nodes]
+
+
+@pytest.mark.parametrize("letter", "NGETHLlr")
+def test_a_backslash_is_text_except_before_a_small_n(letter):
+    assert shown(f'a["C:\\{letter}otes\\nnext"]') == [f"C:\\{letter}otes\nnext"]
+
+
+@pytest.mark.parametrize(
+    ("written", "title"),
+    [
+        ("one [Fish &amp; chips]", "Fish & chips"),
+        ("one [Fish #38; chips]", "Fish & chips"),
+        ("one [salt; pepper]", "salt; pepper"),
+        ("Fish &amp; chips", "Fish & chips"),
+        ('one ["a ] b"]', "a ] b"),
+    ],
+)
+def test_a_semicolon_in_a_title_ends_no_statement(written, title):
+    graph = chart(f"subgraph {written}; a; end; a --> b")
+    assert ([part.attrs["label"] for part in graph.subgraphs], ids(graph)) == ([title], ["a", "b"])
+
+
+def test_a_direction_outside_a_subgraph_is_ignored_with_a_warning():
+    with pytest.warns(LagenWarning, match="begin with 'flowchart LR'"):
+        graph = parse(b"flowchart TB\n direction LR\n a --> b")[0]
+    assert graph.attrs["rankdir"] == "TB"
+
+
+LONG = "a rather long sentence that goes on " * 5 + "and on"
+
+
+def test_long_labels_are_wrapped_between_words():
+    (text,) = shown(f"a[{LONG}]")
+    assert text.replace("\n", " ") == LONG
+    widths = [DEFAULT_FONT.width_of(line) for line in text.split("\n")]
+    assert 120 < min(widths[:-1]) <= max(widths) <= 175
+    assert chart(f"a -->|{LONG}| b").edges[0].attrs["label"] == text.replace("\n", "\\n")
+    assert shown(f"a[{'x' * 80}]") == ["x" * 80]
+    assert shown(f"a[{'字' * 30}]")[0].count("\n") == 2
+
+
+@pytest.mark.parametrize(
+    "configuration",
+    [
+        '%%{init: {"flowchart": {"wrappingWidth": 5000}}}%%',
+        "---\nconfig:\n  markdownAutoWrap: false\n---",
+    ],
+)
+def test_wrapping_follows_the_configuration(configuration):
+    assert shown(f"a[{LONG}]", f"{configuration}\nflowchart TD") == [LONG]
 
 
 def test_styles_and_clicks():

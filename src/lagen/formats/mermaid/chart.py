@@ -1,12 +1,15 @@
 """What a Mermaid flowchart's statements mean."""
 
+import warnings
 from collections.abc import Iterable
 from itertools import product
 
-from lagen.errors import InputError, quoted
+from lagen.appearance.fonts import Font, font_of
+from lagen.errors import InputError, LagenWarning, quoted
 from lagen.formats.common.builder import GraphBuilder
 from lagen.formats.common.vocabulary import literal
 from lagen.formats.mermaid import styles
+from lagen.formats.mermaid.wrapping import wrapped
 from lagen.model.graph import Edge, Graph
 from lagen.model.limits import Tallies, enforce
 
@@ -21,6 +24,8 @@ class Chart:
         #: The open subgraphs, innermost last, and the ids named in each.
         self.open: dict[str, dict[str, None]] = {}
         self._subgraphs: set[str] = set()
+        #: The labels as plain text, by a node's id or an edge's number.
+        self._texts: dict[str | int, str] = {}
         self._classes: dict[str, dict[str, str]] = {}
         self._classes_of: dict[str, list[str]] = {}
         self._styles: dict[str, dict[str, str]] = {}
@@ -33,7 +38,8 @@ class Chart:
                 attrs.pop(name, None)
             attrs |= styles.shape(shape)
         if text is not None:
-            attrs["label"] = literal(styles.plain_text(text))
+            self._texts[node_id] = styles.plain_text(text)
+            attrs["label"] = literal(self._texts[node_id])
         if self.open and node_id not in self.open:
             self._values.add()
             self.open[next(reversed(self.open))][node_id] = None
@@ -42,6 +48,8 @@ class Chart:
         self._builder.expect(edges=len(tails) * len(heads))
         for tail, head in product(tails, heads):
             edge = self._builder.add_edge(tail, head, data)
+            if "label" in data:
+                self._texts[len(self._builder.graph.edges) - 1] = data["label"]
             if name:
                 self.named_edges.setdefault(name, edge)
 
@@ -64,10 +72,15 @@ class Chart:
             self._builder.set_parent(member, subgraph_id)
 
     def set_direction(self, direction: str) -> None:
-        if self.open:  # Kept, and reported as not drawn: a graph has one direction.
+        """As in Mermaid, only the first line gives the direction of the whole chart."""
+        if self.open:
             self._builder.nodes[next(reversed(self.open))].attrs["direction"] = direction
-        else:
-            self.attrs["rankdir"] = direction
+        elif direction != self.attrs.get("rankdir", "TB"):
+            message = (
+                f"'direction {direction}' outside a subgraph is ignored, as in Mermaid; "
+                f"begin with 'flowchart {direction}' to turn the chart"
+            )
+            warnings.warn(message, LagenWarning, stacklevel=2)
 
     def define_classes(self, names: Iterable[str], style: dict[str, str]) -> None:
         self._merge(self._classes, names, style)
@@ -93,7 +106,7 @@ class Chart:
         style.pop("fillcolor", None)
         self._merge(self._link_styles, numbers, style)
 
-    def finish(self) -> Graph:
+    def finish(self, wrapping_width: float) -> Graph:
         for node_id, node in self._builder.nodes.items():
             classes = self._classes_of.get(node_id, [])
             if node_id not in self._subgraphs:
@@ -102,12 +115,24 @@ class Chart:
             self._apply(node.attrs, [*map(self._classes.get, classes), self._styles.get(node_id)])
         for number, edge in enumerate(self._builder.graph.edges):
             self._apply(edge.attrs, map(self._link_styles.get, ("default", str(number))))
+        self._wrap_labels(wrapping_width)
         graph = self._builder.finish()
         for node in graph.nodes:  # An empty subgraph is left as a node.
             node.attrs.setdefault("shape", "box")
         for cluster in graph.subgraphs:
             cluster.attrs.pop("shape", None)
         return graph
+
+    def _wrap_labels(self, width: float) -> None:
+        nodes, edges = self._builder.nodes, self._builder.graph.edges
+        labels: dict[tuple[str, Font], str] = {}
+        for owner, text in self._texts.items():
+            if len(text) > width and owner not in self._subgraphs:
+                attrs = (nodes[owner] if isinstance(owner, str) else edges[owner]).attrs
+                font = font_of(attrs)
+                if (text, font) not in labels:
+                    labels[text, font] = literal(wrapped(text, font, width))
+                attrs["label"] = labels[text, font]
 
     def _merge(
         self, styles: dict[str, dict[str, str]], names: Iterable[str], style: dict[str, str]

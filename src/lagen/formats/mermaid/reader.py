@@ -8,6 +8,7 @@ from lagen.formats.common.source import Source, at_line
 from lagen.formats.common.vocabulary import literal
 from lagen.formats.mermaid import styles
 from lagen.formats.mermaid.chart import Chart
+from lagen.formats.mermaid.wrapping import wrapping_width
 from lagen.model.graph import Graph
 from lagen.model.limits import Tallies
 
@@ -21,6 +22,8 @@ _HEADER = rf"(?:flowchart(?:-elk)?|graph)\b[ \t]*{_DIRECTION}?"
 _STATEMENT_END = r"[ \t]*+(?:[;\n]|\Z|(?=%%))"
 _KEYWORD = r"(subgraph|direction|classDef|class|style|linkStyle|click)(?:[ \t]+|(?=\n))(?![-=&~.])"
 _REST = r'(?:"[^"]*+"|[^;\n"]+)*+'
+# In a title, a semicolon within brackets or at the end of an entity ends no statement.
+_TITLE = r'(?:"[^"]*+"|\[[^\[\]\n"]*+\]|[&#]#?\w++;|[^;\n"])*+'
 _DESCRIPTION = r"acc(?:Title|Descr)[ \t]*(?::([^\n]*)|\{([^}]*)\})"
 _ID = r"""(?:[^\s\[\](){}<>|;:"=~@&%-]++|-(?![->.])|[:&%](?=\w))++"""
 _OPENING = r"[ \t]*+(" + "|".join(map(re.escape, styles.BRACKETS)) + ")"
@@ -62,13 +65,15 @@ class _Parser:
     def __init__(self, source: Source, start: int, end: int) -> None:
         self._source, self._position, self._end = source, start, end
         self._attrs: dict[str, str] = {}
+        self._configuration = ""
 
     def read_header(self) -> bool:
         """Read up to the first statement, and return whether this is a flowchart."""
-        front = self._take(_FRONT_MATTER)
+        start, front = self._position, self._take(_FRONT_MATTER)
         if front and (title := re.search(r"(?m)^title:(.*)", front[1])):
             self._attrs |= {"label": literal(title[1].strip().strip("\"'")), "labelloc": "t"}
         self._take(_GAP)
+        self._configuration = self._source.text[start : self._position]
         header = self._take(_HEADER)
         if header and header[1]:
             self._attrs["rankdir"] = _DIRECTIONS.get(header[1], header[1])
@@ -86,7 +91,7 @@ class _Parser:
                 self._statement(chart)
             if chart.open:
                 raise InputError(f"the subgraph {quoted(next(reversed(chart.open)))} has no 'end'")
-            return chart.finish()
+            return chart.finish(wrapping_width(self._configuration))
         except InputError as error:
             raise at_line(error, error.line or self._source.place(start)[0]) from None
 
@@ -103,7 +108,8 @@ class _Parser:
         elif description := self._take(_DESCRIPTION):
             chart.attrs["tooltip"] = literal((description[1] or description[2] or "").strip())
         elif keyword := self._take(_KEYWORD):
-            _command(chart, keyword[1], self._expect(_REST, "arguments")[0].strip())
+            rest = _TITLE if keyword[1] == "subgraph" else _REST
+            _command(chart, keyword[1], self._expect(rest, "arguments")[0].strip())
             self._expect(_STATEMENT_END, "the end of the line")
         else:
             tails = self._nodes(chart)

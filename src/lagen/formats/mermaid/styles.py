@@ -51,7 +51,7 @@ _CSS = {
 }
 _DECLARATION = re.compile(r"(?<![\w-])([\w-]++)\s*:((?:\\,|\([^()]*\)|[^,;])*+)")
 _RGB = re.compile(r"rgba?\((\d{1,3})[, ]+(\d{1,3})[, ]+(\d{1,3})[^)]*\)")
-_BREAK = re.compile(r"(?i)<br\s*/?>|\\n")
+_BREAK = re.compile(r"(?i:<br\s*/?>)|\\n")
 _DECORATION = re.compile(
     r"(?i)</?(?:[abiu]|em|strong|code|span|div|p|small|su[bp]|font|center|img|h\d)(?:\s[^<>]*)?/?>"
     r"|\bfa[bklrs]?:fa-[\w-]+"
