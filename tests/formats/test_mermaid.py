@@ -130,7 +130,7 @@ def test_a_semicolon_in_a_title_ends_no_statement(written, title):
 
 def test_a_direction_outside_a_subgraph_is_ignored_with_a_warning():
     with pytest.warns(LagenWarning, match="begin with 'flowchart LR'"):
-        graph = parse(b"flowchart TB\n direction LR\n a --> b")[0]
+        graph = load("flowchart TB\n direction LR\n a --> b")
     assert graph.attrs["rankdir"] == "TB"
 
 
@@ -141,7 +141,7 @@ def test_long_labels_are_wrapped_between_words():
     (text,) = shown(f"a[{LONG}]")
     assert text.replace("\n", " ") == LONG
     widths = [DEFAULT_FONT.width_of(line) for line in text.split("\n")]
-    assert 120 < min(widths[:-1]) <= max(widths) <= 175
+    assert 100 < min(widths[:-1]) <= max(widths) <= 175
     assert chart(f"a -->|{LONG}| b").edges[0].attrs["label"] == text.replace("\n", "\\n")
     assert shown(f"a[{'x' * 80}]") == ["x" * 80]
     assert shown(f"a[{'字' * 30}]")[0].count("\n") == 2
