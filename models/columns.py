@@ -44,5 +44,22 @@ def _postgresql_clock(*_: Any, **__: Any) -> str:
     return "date_part('epoch', clock_timestamp())"
 
 
+class ByteLength(FunctionElement[int]):
+    """The length of a text in UTF-8."""
+
+    type = Integer()
+    inherit_cache = True
+
+
+@compiles(ByteLength, "sqlite")
+def _sqlite_byte_length(element: ByteLength, compiler: Any, **more: Any) -> str:
+    return f"length(CAST({compiler.process(element.clauses, **more)} AS BLOB))"
+
+
+@compiles(ByteLength, "postgresql")
+def _postgresql_byte_length(element: ByteLength, compiler: Any, **more: Any) -> str:
+    return f"octet_length({compiler.process(element.clauses, **more)})"
+
+
 def now() -> datetime:
     return datetime.now(UTC)

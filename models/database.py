@@ -1,12 +1,30 @@
 """Connections and transactions."""
 
-import select
+import math
 import sqlite3
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from sqlalchemy import URL, Connection, Dialect, Insert, Table, create_engine, event, exc, make_url
+from sqlalchemy import (
+    ARRAY,
+    URL,
+    ColumnElement,
+    Connection,
+    Dialect,
+    Insert,
+    Table,
+    Text,
+    any_,
+    cast,
+    create_engine,
+    event,
+    exc,
+    func,
+    literal,
+    make_url,
+    select,
+)
 
 from lagen.errors import InputError
 from lagen.models.errors import UnavailableError
@@ -18,15 +36,19 @@ _DRIVERS = {
 }
 _SQLITE_WAIT_SECONDS = 300
 _CONNECT_SECONDS = 5
+_OLDEST_SQLITE = (3, 35)  # It has RETURNING.
+_READ_ONLY, NOT_PERMITTED = "25006", "42501"
 
 
 class Database:
-    """A pool of connections to SQLite or PostgreSQL, shared by threads but not across a fork."""
+    """A pool of connections to SQLite or PostgreSQL, shared by threads but not across a fork.
+
+    PostgreSQL and this process each give up on the other after ``idle_seconds`` of silence.
+    """
 
     def __init__(self, url: str | URL, idle_seconds: float = 60) -> None:
         self.url = _checked(url)
         self.is_sqlite = self.url.drivername == "sqlite"
-        self._idle_seconds = idle_seconds
         if self.is_sqlite:
             arguments: dict[str, Any] = {"timeout": _SQLITE_WAIT_SECONDS}
         else:
@@ -38,9 +60,20 @@ class Database:
             hide_parameters=True,
         )
         self.dialect = self._engine.dialect
-        event.listen(self._engine, "connect", self._configure)
-        if not self.is_sqlite:
-            event.listen(self._engine, "checkout", _replace_if_closed)
+        if self.is_sqlite:
+            # SQLite waits for the write lock only if it is asked for before anything is read.
+            self._begin = "BEGIN IMMEDIATE"
+            event.listen(self._engine, "connect", _enforce_foreign_keys)
+        else:
+            from lagen.models import postgres
+
+            # A process that is paused inside a transaction must not keep its locks for ever.
+            # The settings are the transaction's, since PgBouncer may lend it any session.
+            self._begin = (
+                "BEGIN ISOLATION LEVEL READ COMMITTED; "
+                f"SET LOCAL idle_in_transaction_session_timeout = {round(idle_seconds * 1000)}"
+            )
+            postgres.watch(self._engine, idle_seconds)
 
     @property
     def name(self) -> str:
@@ -58,33 +91,56 @@ class Database:
                 yield connection
         except exc.TimeoutError as error:
             raise UnavailableError(f"all connections to {self.name} are busy") from error
-        except (exc.DBAPIError, self.dialect.loaded_dbapi.OperationalError) as error:
-            if not _is_outage(error):
+        except (exc.DBAPIError, self.dialect.loaded_dbapi.Error) as error:
+            original = getattr(error, "orig", error)
+            if not self._is_outage(error, original):
                 raise
-            cause = str(getattr(error, "orig", error)).strip().partition("\n")[0]
+            if sql_state(error) == _READ_ONLY:
+                # After a failover, the same address may lead to the new primary.
+                self.close()
+            cause = str(original).strip().partition("\n")[0]
             raise UnavailableError(f"cannot use the database {self.name}: {cause}") from error
 
     @contextmanager
-    def transaction(self) -> Iterator[Connection]:
-        """Lend a connection whose statements commit together."""
+    def transaction(self, *, slow: bool = False) -> Iterator[Connection]:
+        """Lend a connection whose statements commit together. ``slow`` ones may take any time."""
         with self.connect() as connection:
-            # SQLite waits for the write lock only if it is asked for before anything is read.
-            connection.exec_driver_sql("BEGIN IMMEDIATE" if self.is_sqlite else "BEGIN")
+            self.begin(connection, slow=slow)
             yield connection
             connection.commit()
+
+    def begin(self, connection: Connection, *, slow: bool = False) -> None:
+        connection.exec_driver_sql(self._begin)
+        if slow and not self.is_sqlite:
+            driver: Any = connection.connection.driver_connection
+            driver.silence = math.inf
+
+    def check_writable(self) -> None:
+        if self.is_sqlite:
+            return
+        with self.connect() as connection:
+            answer = connection.exec_driver_sql("SHOW transaction_read_only").scalar()
+        if answer == "on":
+            self.close()
+            raise UnavailableError(f"cannot use the database {self.name}: it is read-only")
 
     def close(self) -> None:
         """Close the pooled connections. Later use opens new ones."""
         self._engine.dispose()
 
-    def _configure(self, connection: Any, _: object) -> None:
-        if self.is_sqlite:
-            connection.execute("PRAGMA foreign_keys = ON")
-        else:
-            # A process that is paused inside a transaction must not keep its locks for ever.
-            timeout = round(self._idle_seconds * 1000)
-            connection.execute(f"SET idle_in_transaction_session_timeout = {timeout}")
-            connection.commit()
+    def _is_outage(self, error: Exception, original: Exception) -> bool:
+        """Tell a database that is away, full, locked or damaged from a statement that is wrong."""
+        return (
+            isinstance(original, self.dialect.loaded_dbapi.OperationalError)
+            or getattr(error, "connection_invalidated", False)
+            or type(original) is sqlite3.DatabaseError
+            or sql_state(error) in (_READ_ONLY, NOT_PERMITTED)
+        )
+
+
+def sql_state(error: BaseException | None) -> str | None:
+    """Return PostgreSQL's code for an error."""
+    return getattr(getattr(error, "orig", error), "sqlstate", None)
 
 
 def upsert(dialect: Dialect, table: Table) -> Any:
@@ -114,15 +170,18 @@ def insert_rows(connection: Connection, table: Table, rows: Iterable[Sequence[An
             copy.write_row(row)
 
 
-def _replace_if_closed(connection: Any, *_: object) -> None:
-    """An idle connection has something to read only if the server has ended it.
+def is_among(
+    connection: Connection, column: ColumnElement[int], numbers: Sequence[int]
+) -> ColumnElement[bool]:
+    """Return ``column IN numbers`` with one parameter, so that the list may have any length."""
+    listed = ",".join(map(str, numbers))
+    if connection.dialect.name == "sqlite":
+        return column.in_(select(func.json_each(f"[{listed}]").table_valued("value").c.value))
+    return column == any_(cast(literal(f"{{{listed}}}", Text), ARRAY(column.type)))
 
-    Looking costs no round trip. SQLAlchemy's ping would add eight to every job.
-    """
-    watcher = select.poll()
-    watcher.register(connection.fileno(), select.POLLIN)
-    if watcher.poll(0):
-        raise exc.DisconnectionError
+
+def _enforce_foreign_keys(connection: sqlite3.Connection, _: object) -> None:
+    connection.execute("PRAGMA foreign_keys = ON")
 
 
 def _checked(text: str | URL) -> URL:
@@ -135,12 +194,9 @@ def _checked(text: str | URL) -> URL:
         ) from None
     if url.drivername == "sqlite" and url.database in (None, "", ":memory:"):
         raise InputError("LAGEN_DATABASE_URL must name a file, since workers share the database")
+    if url.drivername == "sqlite" and sqlite3.sqlite_version_info < _OLDEST_SQLITE:
+        raise UnavailableError(
+            f"this Python has SQLite {sqlite3.sqlite_version}, and Lagen needs 3.35; "
+            "use a newer one, set LAGEN_DATABASE_URL to PostgreSQL, or pass --no-store"
+        )
     return url
-
-
-def _is_outage(error: Exception) -> bool:
-    """Tell a database that is away, full or damaged from a statement that is wrong."""
-    if not isinstance(error, exc.DBAPIError):
-        return True
-    is_damaged = type(error.orig) is sqlite3.DatabaseError
-    return isinstance(error, exc.OperationalError) or error.connection_invalidated or is_damaged

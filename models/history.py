@@ -3,7 +3,8 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
+from itertools import count, repeat
 from typing import Any, NamedTuple
 
 from sqlalchemy import (
@@ -15,24 +16,24 @@ from sqlalchemy import (
     Select,
     bindparam,
     delete,
-    exists,
     insert,
     literal,
     select,
-    text,
 )
 
 from lagen.errors import InputError
 from lagen.models.columns import now
 from lagen.models.database import insert_rows
+from lagen.models.names import is_storable
 from lagen.models.paging import fetch_by_id
-from lagen.models.revisions import find_graph, find_revision, is_storable
+from lagen.models.revisions import find_graph, find_revision, locate
 from lagen.models.tables import (
     bounds,
     graphs,
     jobs,
     layouts,
     placements,
+    promotions,
     results,
     revisions,
     stages,
@@ -48,7 +49,12 @@ _LAYOUT = LAYOUTS.where(layouts.c.id == bindparam("id"))
 _DATA = select(results.c.data).where(results.c.layout_id == bindparam("id"))
 _NEW_LAYOUT = insert(layouts).returning(layouts.c.id)
 _NEW_RESULT = insert(results)
-_NEWEST_FIRST = (layouts.c.created_at.desc(), layouts.c.id.desc())
+_NEW_PROMOTION = insert(promotions)
+_PROMOTED = _LAYOUT.add_columns(graphs.c.head)
+_PROMOTIONS = LAYOUTS.join(promotions, promotions.c.layout_id == layouts.c.id).order_by(
+    promotions.c.created_at.desc(), promotions.c.id.desc()
+)
+NEWEST_FIRST = (layouts.c.created_at.desc(), layouts.c.id.desc())
 
 
 class PackedResult(NamedTuple):
@@ -59,12 +65,15 @@ class PackedResult(NamedTuple):
     bounds: dict[str, Any] | None
     #: Each node's layer, order, x, y, width and height.
     places: Iterable[Sequence[Any]]
+    names: Sequence[str] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
 class LayoutFilter:
     """Which layouts of a graph are meant. ``least`` and ``most`` bound ``metric``."""
 
+    #: The key of a view. By default the layouts of the whole graph are meant.
+    view: str = ""
     kind: str | None = None
     revision: int | None = None
     since: datetime | None = None
@@ -75,7 +84,10 @@ class LayoutFilter:
     most: float | None = None
 
     def conditions(self, connection: Connection, graph: str) -> list[ColumnElement[bool]]:
-        found = [layouts.c.graph_id == find_graph(connection, graph).id]
+        found = [
+            layouts.c.graph_id == find_graph(connection, graph).id,
+            layouts.c.view == self.view,
+        ]
         if self.revision is not None:
             revision = find_revision(connection, graph, self.revision)
             found.append(layouts.c.revision_id == revision.id)
@@ -126,8 +138,13 @@ def insert_layout(connection: Connection, result: PackedResult, **columns: Any) 
     }
     layout: int = connection.execute(_NEW_LAYOUT, values).scalar_one()
     connection.execute(_NEW_RESULT, {"layout_id": layout, "data": result.data})
-    rows = ((layout, position, *place) for position, place in enumerate(result.places))
-    insert_rows(connection, placements, rows)
+    numbers: Iterable[int] = count()
+    names: Iterable[str | None] = result.names
+    if not columns["view"]:
+        numbers = locate(connection, columns["revision_id"]).members.node_rows.tolist()
+        names = repeat(None)
+    rows = zip(result.places, numbers, names, strict=False)
+    insert_rows(connection, placements, ((layout, n, *place, name) for place, n, name in rows))
     return layout
 
 
@@ -140,26 +157,35 @@ def result_data(connection: Connection, layout_id: int) -> bytes:
     return data
 
 
+def promote(connection: Connection, layout_id: int, moment: datetime) -> None:
+    """Make a layout the latest of its view, unless that would put an old revision first."""
+    layout = connection.execute(_PROMOTED, {"id": layout_id}).one()
+    latest = latest_layout(connection, layout.graph_id, layout.view)
+    if latest is not None:
+        is_behind = latest.revision == layout.head or latest.revision > layout.revision
+        if latest.id == layout_id or (layout.revision != layout.head and is_behind):
+            return
+    values = {"layout_id": layout_id, "graph_id": layout.graph_id, "view": layout.view}
+    connection.execute(_NEW_PROMOTION, values | {"created_at": moment})
+
+
+def latest_layouts(graph_id: int, view: str, kind: str | None = None) -> Select[Any]:
+    """Select the layouts that have been the latest, from the present one backward."""
+    query = _PROMOTIONS.where(promotions.c.graph_id == graph_id, promotions.c.view == view)
+    return query if kind is None else query.where(layouts.c.kind == kind)
+
+
 def latest_layout(
-    connection: Connection, graph_id: int, kind: str | None, until: datetime | None = None
+    connection: Connection,
+    graph_id: int,
+    view: str,
+    kind: str | None = None,
+    until: datetime | None = None,
 ) -> Row[Any] | None:
-    """Return the layout that the graph's last job gave, be it a new one or one that it reused."""
-    chosen = LAYOUTS if kind is None else LAYOUTS.where(layouts.c.kind == kind)
-    made = chosen.where(layouts.c.graph_id == graph_id).order_by(*_NEWEST_FIRST)
-    reused = (
-        chosen.add_columns(jobs.c.finished_at)
-        .join(jobs, jobs.c.layout_id == layouts.c.id)
-        .where(jobs.c.graph_id == graph_id, text("jobs.attempts = 0"))
-        .order_by(jobs.c.finished_at.desc())
-    )
+    query = latest_layouts(graph_id, view, kind)
     if until is not None:
-        made = made.where(layouts.c.created_at <= until)
-        reused = reused.where(jobs.c.finished_at <= until)
-    newest = connection.execute(made.limit(1)).first()
-    if newest is None:
-        return None
-    later = reused.where(jobs.c.finished_at > newest.created_at)
-    return connection.execute(later.limit(1)).first() or newest
+        query = query.where(promotions.c.created_at <= until)
+    return connection.execute(query.limit(1)).first()
 
 
 def best_layout(
@@ -169,6 +195,19 @@ def best_layout(
     column = metric_column(metric)
     query = LAYOUTS.where(column.is_not(None), *conditions).order_by(column, layouts.c.id.desc())
     return connection.execute(query.limit(1)).first()
+
+
+def best_of_view(
+    connection: Connection, graph: Row[Any], view: str, metric: str, *more: ColumnElement[bool]
+) -> Row[Any] | None:
+    """Return the best layout of the current revision, or else of the one laid out last."""
+    its_own = (layouts.c.graph_id == graph.id, layouts.c.view == view, *more)
+    newest = connection.execute(LAYOUTS.where(*its_own).order_by(*NEWEST_FIRST).limit(1)).first()
+    for number in (graph.head, newest.revision) if newest else ():
+        revision_id = find_revision(connection, graph.name, number).id
+        if best := best_layout(connection, metric, layouts.c.revision_id == revision_id, *its_own):
+            return best
+    return None
 
 
 def needed_by_active_jobs() -> Select[Any]:
@@ -186,45 +225,3 @@ def delete_layouts(connection: Connection, layout_ids: Sequence[int]) -> None:
         connection.execute(delete(stages).where(stages.c.job_id.in_(makers)))
         connection.execute(delete(bounds).where(bounds.c.job_id.in_(makers)))
         connection.execute(delete(layouts).where(layouts.c.id.in_(chosen)))
-
-
-def apply_retention(connection: Connection, name: str) -> int:
-    """Delete the layouts that a graph's rules do not keep, and return how many they were."""
-    graph = find_graph(connection, name, lock=True)
-    if graph.keep_last is None and graph.keep_days is None:
-        return 0
-    latest = latest_layout(connection, graph.id, None)
-    if latest is None:
-        return 0
-    of_graph = layouts.c.graph_id == graph.id
-    query = select(layouts.c.id, layouts.c.revision_id).where(
-        of_graph,
-        layouts.c.id != latest.id,
-        layouts.c.id.not_in(needed_by_active_jobs()),
-        ~layouts.c.pinned,
-    )
-    if graph.keep_last is not None:
-        newest = select(layouts.c.id).where(of_graph).order_by(*_NEWEST_FIRST).correlate(None)
-        query = query.where(layouts.c.id.not_in(newest.limit(graph.keep_last)))
-    if graph.keep_days is not None:
-        query = query.where(layouts.c.created_at < now() - timedelta(days=graph.keep_days))
-    doomed = connection.execute(query.with_for_update(skip_locked=True)).all()
-    delete_layouts(connection, [layout.id for layout in doomed])
-    for revision_id in {layout.revision_id for layout in doomed}:
-        _delete_if_unused(connection, revision_id, graph.head)
-    return len(doomed)
-
-
-def _delete_if_unused(connection: Connection, revision_id: int, head: int) -> None:
-    """Delete an old revision that has neither layouts nor unfinished jobs."""
-    old = (revisions.c.id == revision_id, revisions.c.number != head)
-    # The lock waits for a job that is being submitted, so the next statement sees it.
-    connection.execute(select(revisions.c.id).where(*old).with_for_update())
-    active = jobs.c.state.in_(["queued", "running"])
-    connection.execute(
-        delete(revisions).where(
-            *old,
-            ~exists().where(layouts.c.revision_id == revision_id),
-            ~exists().where(jobs.c.revision_id == revision_id, active),
-        )
-    )

@@ -2,18 +2,22 @@
 
 import hashlib
 import json
-import zlib
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from sqlalchemy import Connection, Integer, Row, bindparam, func, insert, select, update
 
 from lagen.models.columns import now
-from lagen.models.database import insert_rows, upsert
+from lagen.models.database import upsert
 from lagen.models.errors import NotFoundError
-from lagen.models.tables import edges, graphs, nodes, revisions
+from lagen.models.names import is_storable
+from lagen.models.tables import graphs, revisions
+
+if TYPE_CHECKING:
+    from lagen.models.rows import Members
 
 LARGEST_NUMBER = 2**31 - 1
+DELETED = "the revision has been deleted"
 
 
 class Content(NamedTuple):
@@ -34,32 +38,21 @@ class Content(NamedTuple):
 
 
 REVISIONS = select(
-    graphs.c.name.label("graph"), *(c for c in revisions.c if c.name != "header")
+    graphs.c.name.label("graph"), *(c for c in revisions.c if c.name not in ("header", "members"))
 ).select_from(revisions.join(graphs))
 _NUMBERED = REVISIONS.where(
     graphs.c.name == bindparam("name"),
     revisions.c.number == func.coalesce(bindparam("number", type_=Integer), graphs.c.head),
 )
-_HEADER = select(revisions.c.header).where(revisions.c.id == bindparam("id"))
-_NODES = (
-    select(nodes.c.name, nodes.c.attrs, nodes.c.width, nodes.c.height)
-    .where(nodes.c.revision_id == bindparam("id"))
-    .order_by(nodes.c.position)
-)
-_EDGES = (
-    select(edges.c.source, edges.c.target, edges.c.attrs)
-    .where(edges.c.revision_id == bindparam("id"))
-    .order_by(edges.c.position)
-)
+_STORED = select(revisions).where(revisions.c.id == bindparam("id"))
 
 
-def is_storable(text: str) -> bool:
-    """Whether both databases can hold the text: it has no NUL and no lone surrogate."""
-    return "\0" not in text and (text.isascii() or text.encode(errors="replace").decode() == text)
+class StoredRevision(NamedTuple):
+    """Where a revision's nodes and edges are."""
 
-
-def name_hash(name: str) -> int:
-    return zlib.crc32(name.encode())
+    header: dict[str, Any]
+    row_set: int
+    members: "Members"
 
 
 def find_graph(connection: Connection, name: str, *, lock: bool = False) -> Row[Any]:
@@ -101,44 +94,47 @@ def make_current(connection: Connection, name: str, content: Content, digest: st
     )
     if number is None:
         number = graph.last_number + 1
-        insert_revision(connection, content, graph_id=graph.id, number=number, digest=digest)
+        insert_revision(connection, content, graph.id, number=number, digest=digest)
     if number != graph.head:
         numbers = {"head": number, "last_number": max(number, graph.last_number)}
         connection.execute(update(graphs).where(graphs.c.id == graph.id).values(numbers))
     return find_revision(connection, name, number)
 
 
-def insert_revision(connection: Connection, content: Content, **columns: Any) -> int:
-    sizes = {"node_count": len(content.nodes), "edge_count": len(content.edges)}
-    values = {"header": content.header, "created_at": now(), **sizes, **columns}
-    revision: int = connection.execute(
-        insert(revisions).returning(revisions.c.id), values
-    ).scalar_one()
-    node_rows = (
-        (revision, position, name, name_hash(name), *rest)
-        for position, (name, *rest) in enumerate(content.nodes)
-    )
-    insert_rows(connection, nodes, node_rows)
-    insert_rows(connection, edges, ((revision, p, *edge) for p, edge in enumerate(content.edges)))
-    return revision
+def insert_revision(connection: Connection, content: Content, graph_id: int, **columns: Any) -> int:
+    """Store a revision, in the row set of the graph's newest if it is similar."""
+    from lagen.models.rows import write_rows
+
+    newest = select(revisions.c.row_set_id).where(revisions.c.graph_id == graph_id)
+    shared = connection.scalar(newest.order_by(revisions.c.number.desc()).limit(1))
+    row_set, members = write_rows(connection, graph_id, shared, content.nodes, content.edges)
+    values = {
+        "graph_id": graph_id,
+        "header": content.header,
+        "row_set_id": row_set,
+        "members": members.packed(),
+        "node_count": len(content.nodes),
+        "edge_count": len(content.edges),
+        "created_at": now(),
+        **columns,
+    }
+    return int(connection.execute(insert(revisions).returning(revisions.c.id), values).scalar_one())
+
+
+def locate(connection: Connection, revision_id: int) -> StoredRevision:
+    from lagen.models.rows import Members
+
+    if (row := connection.execute(_STORED, {"id": revision_id}).first()) is None:
+        raise NotFoundError(DELETED)
+    members = Members.unpacked(row.members, row.node_count, row.edge_count)
+    return StoredRevision(row.header, row.row_set_id, members)
 
 
 def read_content(connection: Connection, revision_id: int) -> Content:
-    key = {"id": revision_id}
-    node_rows = connection.execute(_NODES, key).all()
-    edge_rows = connection.execute(_EDGES, key).all()
-    # Read last: if the revision is still there now, none of the rows above had been deleted.
-    header = connection.scalar(_HEADER, key)
-    if header is None:
-        raise NotFoundError("the revision has been deleted")
-    return Content(header, node_rows, edge_rows)
+    from lagen.models.rows import read_rows
 
-
-def node_names(connection: Connection, revision_id: int) -> list[str]:
-    query = _NODES.with_only_columns(nodes.c.name)
-    return list(connection.scalars(query, {"id": revision_id}))
-
-
-def edge_ends(connection: Connection, revision_id: int) -> Sequence[Sequence[int]]:
-    query = _EDGES.with_only_columns(edges.c.source, edges.c.target)
-    return connection.execute(query, {"id": revision_id}).all()
+    header, row_set, members = locate(connection, revision_id)
+    try:
+        return Content(header, *read_rows(connection, row_set, members))
+    except IndexError:
+        raise NotFoundError(DELETED) from None

@@ -60,8 +60,13 @@ graphs = _numbered(
     _required("last_number", Integer),
     Column("keep_last", Integer),
     Column("keep_days", Double),
+    *(Column(f"keep_{rule}", Integer) for rule in ("daily", "weekly", "monthly")),
+    Column("keep_best", Boolean),
     _required("created_at", UtcTime),
 )
+
+# The rows that revisions share, as ``lagen.models.rows`` describes.
+row_sets = _numbered("row_sets", _owner("graph_id", "graphs", index=True))
 
 revisions = _numbered(
     "revisions",
@@ -72,6 +77,8 @@ revisions = _numbered(
     _required("edge_count", Integer),
     # The graph's JSON without its nodes and edges.
     _required("header", Json),
+    _owner("row_set_id", "row_sets", index=True),
+    Column("members", LargeBinary),
     _required("created_at", UtcTime),
     UniqueConstraint("graph_id", "number"),
     UniqueConstraint("graph_id", "digest"),
@@ -80,27 +87,29 @@ revisions = _numbered(
 nodes = Table(
     "nodes",
     metadata,
-    _owner("revision_id", "revisions", primary_key=True),
-    Column("position", Integer, primary_key=True),
+    _owner("row_set_id", "row_sets", primary_key=True),
+    Column("number", Integer, primary_key=True),
     _required("name", Text),
     # Names are looked up by hash, since PostgreSQL cannot index a long text.
     _required("name_hash", BigInteger),
     Column("attrs", Text),
     Column("width", Double),
     Column("height", Double),
-    Index(None, "revision_id", "name_hash"),
+    Index(None, "row_set_id", "name_hash"),
     sqlite_with_rowid=False,
 )
 
 edges = Table(
     "edges",
     metadata,
-    _owner("revision_id", "revisions", primary_key=True),
-    Column("position", Integer, primary_key=True),
-    # The positions of the two nodes.
+    _owner("row_set_id", "row_sets", primary_key=True),
+    Column("number", Integer, primary_key=True),
+    # The keys of the two nodes.
     _required("source", Integer),
     _required("target", Integer),
     Column("attrs", Text),
+    Index(None, "row_set_id", "source", "target"),
+    Index(None, "row_set_id", "target", "source"),
     sqlite_with_rowid=False,
 )
 
@@ -113,6 +122,8 @@ layouts = _numbered(
     Column("attempt", Integer),
     _required("kind", Text),
     _required("options", Json),
+    # A digest of the options that make it a view. It is empty for the whole graph.
+    _required("view", Text, server_default=""),
     _required("metrics", Json),
     # Copies of the metrics that histories are filtered and sorted by.
     Column("crossings", BigInteger),
@@ -124,8 +135,18 @@ layouts = _numbered(
     _required("pinned", Boolean),
     _required("created_at", UtcTime),
     UniqueConstraint("job_id", "attempt"),
-    Index(None, "graph_id", "created_at", "id"),
-    Index(None, "graph_id", "crossings", "id"),
+    Index(None, "graph_id", "view", "created_at", "id"),
+    Index(None, "graph_id", "view", "crossings", "id"),
+)
+
+# Each time that a layout became the latest of its graph or view.
+promotions = _numbered(
+    "promotions",
+    _owner("layout_id", "layouts", index=True),
+    _required("graph_id", Id),
+    _required("view", Text),
+    _required("created_at", UtcTime),
+    Index(None, "graph_id", "view", "created_at", "id"),
 )
 
 # Apart from the layouts, so that a history is read without touching them.
@@ -140,13 +161,15 @@ placements = Table(
     "placements",
     metadata,
     _owner("layout_id", "layouts", primary_key=True),
-    Column("position", Integer, primary_key=True),
+    # The node's row. A view's nodes need not be the revision's, so they are counted and named.
+    Column("number", Integer, primary_key=True),
     Column("layer", Integer),
     Column("order", Integer),
     _required("x", Double),
     _required("y", Double),
     _required("width", Double),
     _required("height", Double),
+    Column("name", Text),
     sqlite_with_rowid=False,
 )
 
@@ -208,7 +231,6 @@ jobs = _numbered(
     Index(None, "state", "id"),
     _partial_index("ix_jobs_layout_id", "layout_id IS NOT NULL", "layout_id"),
     _partial_index("ix_jobs_schedule_id", "schedule_id IS NOT NULL", "schedule_id", "id"),
-    _partial_index("ix_jobs_reuses", "attempts = 0", "graph_id", "finished_at"),
 )
 
 attempts = Table(
@@ -251,6 +273,18 @@ tokens = _numbered(
     _required("digest", Text, unique=True),
     _required("scope", Text),
     _required("created_at", UtcTime),
+    Column("expires_at", UtcTime),
+)
+
+# The webhook calls that have yet to succeed.
+deliveries = _numbered(
+    "deliveries",
+    # A digest of the URL, which may hold a secret.
+    _required("address", Text),
+    _required("event", Json),
+    _required("tries", Integer),
+    # By the database's clock.
+    _required("due", Double, index=True),
 )
 
 # The workers and schedulers that are alive.

@@ -28,6 +28,22 @@ class Retention(TypedDict):
 
     keep_last: int | None
     keep_days: float | None
+    keep_daily: NotRequired[int]
+    keep_weekly: NotRequired[int]
+    keep_monthly: NotRequired[int]
+    keep_best: NotRequired[bool]
+
+
+class RetentionRules(TypedDict, total=False):
+    """Keep the last so many layouts, those of the last so many days, the last of each of so many
+    days, weeks and months, and the best. With no rule, all are kept."""
+
+    keep_last: int | None
+    keep_days: float | None
+    keep_daily: int | None
+    keep_weekly: int | None
+    keep_monthly: int | None
+    keep_best: bool | None
 
 
 class GraphInfo(TypedDict):
@@ -56,6 +72,23 @@ class Revision(TypedDict):
 class NewNode(TypedDict):
     id: str
     attrs: NotRequired[dict[str, str]]
+    cluster: NotRequired[str | None]
+
+
+class NodeChange(TypedDict):
+    """An attribute that is null is removed. A ``cluster`` that is null means none."""
+
+    id: str
+    attrs: NotRequired[dict[str, str | None]]
+    cluster: NotRequired[str | None]
+
+
+class ClusterChange(TypedDict):
+    """A cluster that is not there is created, inside ``parent`` if that is given."""
+
+    name: str
+    attrs: NotRequired[dict[str, str | None]]
+    parent: NotRequired[str | None]
 
 
 class EdgeEnds(TypedDict):
@@ -67,19 +100,64 @@ class NewEdge(EdgeEnds):
     attrs: NotRequired[dict[str, str]]
 
 
+class EdgeChange(EdgeEnds):
+    attrs: dict[str, str | None]
+
+
 class Patch(TypedDict, total=False):
     """A change to a graph. Removals come first. ``base`` is the revision it was written for."""
 
     base: int | None
     remove_edges: list[EdgeEnds]
     remove_nodes: list[str]
+    change_clusters: list[ClusterChange]
     add_nodes: list[NewNode]
     add_edges: list[NewEdge]
+    change_nodes: list[NodeChange]
+    change_edges: list[EdgeChange]
+    attrs: dict[str, str | None]
 
 
 class RelatedNode(TypedDict):
     id: str
     distance: int
+
+
+class FoundNode(TypedDict):
+    id: str
+    label: str
+
+
+class NodeDetail(FoundNode):
+    """A node with its clusters from the outermost. The lists of neighbours may be cut short."""
+
+    attrs: dict[str, Any]
+    clusters: list[str]
+    in_degree: int
+    out_degree: int
+    predecessors: list[str]
+    successors: list[str]
+
+
+#: How many predecessors and successors of a node are not selected.
+Hidden = TypedDict("Hidden", {"in": int, "out": int})
+
+
+class SelectedNode(TypedDict):
+    id: str
+    attrs: dict[str, Any]
+    hidden: Hidden
+
+
+class SelectedEdge(EdgeEnds):
+    attrs: dict[str, Any]
+
+
+class Part(TypedDict):
+    """Some nodes of a graph, and all edges between them."""
+
+    nodes: list[SelectedNode]
+    edges: list[SelectedEdge]
 
 
 class JobRequest(TypedDict, total=False):
@@ -91,6 +169,7 @@ class JobRequest(TypedDict, total=False):
     options: dict[str, Any]
     from_job: int | None
     from_stage: str | None
+    from_layout: int | None
     reuse: bool
     idempotency_key: str | None
 
@@ -113,8 +192,10 @@ class Job(TypedDict):
     revision: int
     kind: str
     options: dict[str, Any]
+    queue: str
     attempts: int
     layout_id: int | None
+    layout_deleted: bool
     reused: bool
     error: str | None
     bad_input: bool
@@ -126,6 +207,7 @@ class Job(TypedDict):
     schedule_id: int | None
     from_job: int | None
     from_stage: str | None
+    from_layout: int | None
     created_at: str
     started_at: str | None
     finished_at: str | None
@@ -163,7 +245,7 @@ class BoundsReport(TypedDict):
 
 
 class Layout(TypedDict):
-    """An entry in a graph's history."""
+    """An entry in a graph's history. ``view`` holds the options that make it a view, if any."""
 
     id: int
     graph: str
@@ -171,10 +253,19 @@ class Layout(TypedDict):
     job_id: int | None
     kind: str
     options: dict[str, Any]
+    view: dict[str, Any]
     metrics: dict[str, int | float]
     bounds: Bounds | None
     pinned: bool
     created_at: str
+
+
+class ViewInfo(TypedDict):
+    """A view that has a history."""
+
+    view: dict[str, Any]
+    layouts: int
+    latest_id: int
 
 
 class Place(TypedDict):
@@ -205,6 +296,28 @@ class Move(TypedDict):
     distance: float
 
 
+class Change(TypedDict):
+    """A value before and after. Null means that there was none."""
+
+    before: Any
+    after: Any
+
+
+class ChangedNode(TypedDict):
+    id: str
+    attrs: dict[str, Change]
+    clusters: NotRequired[Change]
+
+
+class ChangedEdge(EdgeEnds):
+    attrs: dict[str, Change]
+
+
+class ChangedCluster(TypedDict):
+    name: str
+    attrs: dict[str, Change]
+
+
 class Difference(TypedDict):
     """What changed between two layouts. ``metrics`` holds after minus before."""
 
@@ -214,6 +327,10 @@ class Difference(TypedDict):
     removed_nodes: list[str]
     added_edges: list[EdgeEnds]
     removed_edges: list[EdgeEnds]
+    changed_nodes: list[ChangedNode]
+    changed_edges: list[ChangedEdge]
+    changed_clusters: list[ChangedCluster]
+    changed_attrs: dict[str, Change]
     moved_nodes: list[Move]
     unmoved_nodes: int
     median_distance: float
@@ -232,7 +349,19 @@ class ScheduleRequest(TypedDict):
     skip_unchanged: NotRequired[bool | None]
 
 
+class ScheduleChange(TypedDict, total=False):
+    """What to change in a schedule. An option that is null goes back to its default."""
+
+    options: dict[str, Any]
+    cron: str | None
+    timezone: str | None
+    every: float | None
+    skip_unchanged: bool | None
+
+
 class Schedule(TypedDict):
+    """``last_error`` is of the last job that has ended, ``last_layout_id`` of the last success."""
+
     id: int
     graph: str
     kind: str
@@ -246,6 +375,9 @@ class Schedule(TypedDict):
     next_run_at: str | None
     last_run_at: str | None
     last_outcome: str | None
+    last_error: str | None
+    last_success_at: str | None
+    last_layout_id: int | None
     last_job_id: int | None
     created_at: str
 
@@ -254,6 +386,7 @@ class Token(TypedDict):
     name: str
     scope: Scope
     created_at: str
+    expires_at: str | None
 
 
 class Process(TypedDict):
@@ -282,4 +415,6 @@ class Figures(TypedDict):
     graphs: int
     layouts: int
     schedules: int
+    failing_schedules: int
+    pending_webhooks: int
     schedulers: int

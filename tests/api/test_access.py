@@ -58,7 +58,7 @@ def test_every_route_needs_a_token_and_every_change_a_write_token(guarded):
             assert refused.headers["www-authenticate"] == "Bearer"
             status = guarded.http.request(method, path, headers=reader).status_code
             assert status != 401
-            assert (status == 403) == (method != "get")
+            assert (status == 403) == (method != "get" and path != "/v1/render")
     for path in ("/", "/docs", "/static/main.js", "/healthz", "/readyz"):
         assert guarded.http.get(path).status_code == 200
 

@@ -6,10 +6,12 @@ import numpy as np
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
+from alembic.operations import Operations
 from alembic.script import ScriptDirectory
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra import numpy as arrays
+from sqlalchemy import BigInteger
 
 from lagen.errors import InputError, LagenError
 from lagen.migrations import HEAD, schema
@@ -20,6 +22,7 @@ from lagen.models.packing import pack, unpack
 from lagen.models.tables import metadata
 from lagen.worker import service
 from lagen.worker.settings import Settings
+from tests.worker.helpers import count, lay_out, submit
 from tests.worker.servers import free_port
 
 NUMBER_TYPES = st.one_of(
@@ -35,6 +38,34 @@ def test_models_and_migrations_agree(deployment):
         assert compare_metadata(MigrationContext.configure(connection), metadata) == []
         scripts = ScriptDirectory.from_config(schema.alembic_config(connection))
     assert scripts.get_heads() == [HEAD]
+
+
+def test_changing_a_column_on_sqlite_keeps_every_row_and_spends_no_id_twice(toy_embedded):
+    store = toy_embedded.store
+    lay_out(store)
+    lay_out(store, "gone")
+    service.delete_graph(store, "gone")
+    before = {table: count(store, table) for table in metadata.tables}
+    with schema.migrating(store.database) as connection:
+        operations = Operations(MigrationContext.configure(connection))
+        with operations.batch_alter_table(
+            "graphs", table_kwargs={"sqlite_autoincrement": True}
+        ) as batch:
+            batch.alter_column("keep_last", type_=BigInteger)
+    assert {table: count(store, table) for table in metadata.tables} == before
+    assert before["placements"]
+    submit(store, graph="new")
+    assert count(store, "graphs", id=3) == 1
+    service.delete_graph(store, "g")
+    assert count(store, "placements") == 0
+
+
+def test_a_migration_that_breaks_a_reference_is_undone(toy_embedded):
+    store = toy_embedded.store
+    lay_out(store)
+    with pytest.raises(SchemaError, match="refers to none"), schema.migrating(store.database) as c:
+        c.exec_driver_sql("DELETE FROM graphs")
+    assert count(store, "graphs") == 1
 
 
 def test_postgres_is_upgraded_only_on_request_and_by_rivals_too(postgres, tmp_path):

@@ -291,7 +291,7 @@ def test_a_damaged_archive_stores_nothing(store):
         ([header, revision, revision], "out of order"),
         ([header, revision[:-9]], ":2: not JSON"),
         ([header, revision, end, end], "after its end"),
-        ([changed(header, ["version"], 2)], "later version"),
+        ([changed(header, ["version"], 99)], "later version"),
         ([header, changed(revision, ["graph"], [])], "not a graph"),
         ([header, changed(revision, ["graph", "edges", 0, "source"], "x")], "not a node"),
         ([header, revision, changed(layout, ["layout", "nodes"], [])], "not the result"),

@@ -230,7 +230,17 @@ def test_improve_starts_from_the_best_layout_of_the_revision(store):
     for seed in (7, 5, 8):
         lay_out(store, seed=seed)
     assert extras(store, work(store, submit(store, improve=True, seed=3)), "previous") == 5
-    assert extras(store, work(store, submit(store, improve=True, seed=3)), "previous") == 3
+    assert extras(store, work(store, submit(store, improve=True, seed=2)), "previous") == 3
+
+
+def test_an_improvement_without_gain_stores_nothing(store):
+    best, _ = lay_out(store, seed=4), lay_out(store, seed=9)
+    for seed in (4, 5):
+        job = work(store, submit(store, improve=True, seed=seed))
+        assert (job["state"], job["layout_id"], job["reused"]) == ("succeeded", best, True)
+    assert (count(store, "layouts"), count(store, "stages")) == (2, 4)
+    assert service.layout_as_of(store, "g")["id"] == best
+    assert lay_out(store, improve=True, seed=5, node_size="9x9") != best
 
 
 def test_a_worker_that_was_given_up_on_can_write_nothing(store):

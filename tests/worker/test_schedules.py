@@ -104,10 +104,11 @@ def test_a_run_that_did_not_succeed_is_made_up_for(store):
 def test_schedules_that_do_not_skip_compute_anew(store, request_):
     add(store, **request_)
     jobs = [work(store, fire(store, hours)[0]["id"]) for hours in (1.5, 2.5, 3.5)]
-    assert len({job["layout_id"] for job in jobs}) == 3
+    assert [job["attempts"] for job in jobs] == [1, 1, 1]
+    assert len({job["layout_id"] for job in jobs}) == (1 if "options" in request_ else 3)
     if "options" in request_:
         assert [job["options"]["seed"] for job in jobs] == [1, 2, 3]
-        assert service.layout_json(store, jobs[2]["layout_id"])["previous"] == 1
+        assert service.get_schedule(store, 1)["last_outcome"] == "succeeded: no gain"
 
 
 def test_pause_resume_and_remove(store):

@@ -1,7 +1,7 @@
 """Graphs and results to their stored forms, and back."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, cast
 
@@ -39,13 +39,18 @@ def to_content(graph: Graph) -> Content:
 
 
 def to_graph(content: Content) -> Graph:
-    nodes = [
-        Node(name, _attrs(attrs), None if width is None else (width, height))
-        for name, attrs, width, height in content.nodes
-    ]
-    edges = [Edge(nodes[s].id, nodes[t].id, _attrs(attrs)) for s, t, attrs in content.edges]
+    nodes = [to_node(*row) for row in content.nodes]
+    edges = [Edge(nodes[s].id, nodes[t].id, to_attrs(attrs)) for s, t, attrs in content.edges]
     empty = graph_from_json(content.header | {"nodes": [], "edges": []})
     return replace(empty, nodes=nodes, edges=edges)
+
+
+def to_node(name: str, attrs: str | None, width: float | None, height: float) -> Node:
+    return Node(name, to_attrs(attrs), None if width is None else (width, height))
+
+
+def to_attrs(text: str | None) -> Attributes:
+    return attrs_from_json(json.loads(text)) if text else {}
 
 
 def measured(result: Result) -> Result:
@@ -59,6 +64,7 @@ def pack_result(result: Result) -> PackedResult:
     """Pack a drawing as its arrays, and any other result as its JSON."""
     from lagen.drawing import Drawing
     from lagen.models.packing import pack
+    from lagen.views.storing import view_to_json
 
     if not isinstance(result, Drawing):
         record = result.to_dict()
@@ -79,8 +85,11 @@ def pack_result(result: Result) -> PackedResult:
         "reversed": result.reversed,
         "metrics": metrics,
         "extras": result.extras,
+        "view": view_to_json(result),
     }
-    return PackedResult(pack(fields), metrics, result.extras.get("bounds"), node_places(result))
+    names = [node.id for node in result.graph.nodes] if result.view else ()
+    bounds = result.extras.get("bounds")
+    return PackedResult(pack(fields), metrics, bounds, node_places(result), names)
 
 
 def result_graph(graph: Graph, kind: str, options: Mapping[str, Any]) -> Graph:
@@ -90,12 +99,17 @@ def result_graph(graph: Graph, kind: str, options: Mapping[str, Any]) -> Graph:
     return graph if extend is None else extend(graph, chosen.options.from_dict(options))
 
 
-def unpack_result(blob: bytes, graph: Graph, kind: str, options: Mapping[str, Any]) -> Result:
+def unpack_result(
+    blob: bytes, read_graph: Callable[[], Graph], kind: str, options: Mapping[str, Any]
+) -> Result:
+    """Undo ``pack_result``. A view holds its own graph, so its revision is not read."""
     from lagen.drawing import Drawing
     from lagen.model.drawing import Box, Paths
     from lagen.models.packing import unpack
+    from lagen.views.storing import view_from_json
 
     data = unpack(blob)
+    graph, view = view_from_json(data["view"]) if data.get("view") else (read_graph(), None)
     if "record" in data:
         engine: Any = kind_named(kind).engine
         return cast(Result, engine.result_from_dict(graph, data["record"]))
@@ -116,6 +130,7 @@ def unpack_result(blob: bytes, graph: Graph, kind: str, options: Mapping[str, An
         reversed=data["reversed"],
         known_metrics=data["metrics"],
         extras=data["extras"],
+        view=view,
     )
 
 
@@ -130,7 +145,3 @@ def node_places(drawing: "Drawing") -> list[Sequence[Any]]:
 
 def _text(attrs: Attributes) -> str | None:
     return json.dumps(attrs_to_json(attrs)) if attrs else None
-
-
-def _attrs(text: str | None) -> Attributes:
-    return attrs_from_json(json.loads(text)) if text else {}

@@ -25,23 +25,26 @@ from sqlalchemy import (
     Table,
     and_,
     bindparam,
+    delete,
     insert,
     select,
     update,
 )
 
-from lagen.kinds import KINDS, kind_named
+from lagen.kinds import KINDS
 from lagen.models.columns import Clock, now
 from lagen.models.database import upsert
 from lagen.models.errors import ConflictError
-from lagen.models.history import PackedResult, insert_layout
+from lagen.models.history import LAYOUTS, PackedResult, insert_layout, promote
 from lagen.models.paging import fetch_by_id
-from lagen.models.tables import attempts, bounds, graphs, jobs, stages
+from lagen.models.retention import HAS_RULES
+from lagen.models.tables import attempts, bounds, graphs, jobs, layouts, stages
+from lagen.worker.jobs.planning import is_no_gain, view_digest
+from lagen.worker.jobs.webhooks import announce_end
 from lagen.worker.store import Store
 
 #: The queue of jobs that run in the process that asked for them. No worker takes these.
 LOCAL = "local"
-_EXACT_PHASES = ("cycles", "ordering")
 
 log = logging.getLogger("lagen")
 
@@ -66,10 +69,7 @@ _NEW_ATTEMPT = insert(attempts)
 _END_ATTEMPT = update(attempts).where(
     attempts.c.job_id == bindparam("job"), attempts.c.number == bindparam("held_attempt")
 )
-_RETAINING = select(graphs.c.name).where(
-    graphs.c.id == bindparam("id"),
-    graphs.c.keep_last.is_not(None) | graphs.c.keep_days.is_not(None),
-)
+_RETAINING = select(graphs.c.name).where(graphs.c.id == bindparam("id"), HAS_RULES)
 
 
 class LeaseLostError(Exception):
@@ -90,12 +90,6 @@ def process_name(pid: int | None = None) -> str:
     return f"{socket.gethostname()}:{pid or os.getpid()}"
 
 
-def queue_of(kind: str, options: Mapping[str, Any]) -> str:
-    """Exact jobs are long, and so are layered ones with an exact method for a phase."""
-    has_exact_phase = any(options.get(phase, "").startswith("exact") for phase in _EXACT_PHASES)
-    return "long" if kind_named(kind).exact or has_exact_phase else "quick"
-
-
 class JobManager:
     """Methods that take a connection join the caller's transaction; the others commit."""
 
@@ -111,7 +105,11 @@ class JobManager:
             state = {"state": "queued", "reused": False, "progress": 0}
         else:
             state = {"state": "succeeded", "reused": True, "progress": 1, "finished_at": moment}
-        return connection.execute(_NEW_JOB, {**row, **state, **values, "created_at": moment}).one()
+        job = connection.execute(_NEW_JOB, {**row, **state, **values, "created_at": moment}).one()
+        if job.reused:
+            promote(connection, job.layout_id, moment)
+            announce_end(connection, self._settings, job.id)
+        return job
 
     def claim(self, connection: Connection, job_id: int) -> Claim | None:
         """Begin an attempt in this process, unless the job is not waiting any more."""
@@ -154,20 +152,13 @@ class JobManager:
         job = claim.job
         with self._database.transaction() as connection:
             _lock_owned(connection, claim)
-            layout_id = insert_layout(
-                connection,
-                result,
-                graph_id=job.graph_id,
-                revision_id=job.revision_id,
-                job_id=job.id,
-                attempt=job.attempts,
-                kind=job.kind,
-                options=job.options,
-            )
-            values: dict[str, Any] = {"layout_id": layout_id, "warnings": warnings or None}
+            values = _store_result(connection, job, result)
+            values["warnings"] = warnings or None
             if result.bounds:
                 values |= {"lower": result.bounds["lower"], "upper": result.bounds["upper"]}
-            _end(connection, job, "cancelled" if cancelled else "succeeded", progress=1, **values)
+            self._end(
+                connection, job, "cancelled" if cancelled else "succeeded", progress=1, **values
+            )
             name: str | None = connection.scalar(_RETAINING, {"id": job.graph_id})
         return name
 
@@ -175,15 +166,15 @@ class JobManager:
         text = error.replace("\0", "").encode(errors="replace").decode()
         with self._database.transaction() as connection:
             _lock_owned(connection, claim)
-            _end(connection, claim.job, "failed", error=text, bad_input=bad_input)
+            self._end(connection, claim.job, "failed", error=text, bad_input=bad_input)
 
     def stop(self, claim: Claim, *, cancelled: bool) -> None:
         """End an attempt without a result: the job is cancelled, or goes back to its queue."""
         with self._database.transaction() as connection:
             if _lock_owned(connection, claim) or cancelled:
-                _end(connection, claim.job, "cancelled")
+                self._end(connection, claim.job, "cancelled")
             else:
-                _end(connection, claim.job, "queued", outcome="released")
+                self._end(connection, claim.job, "queued", outcome="released")
 
     def cancel(self, job_id: int) -> None:
         """Cancel a job. A running exact job ends once its worker has stored the best result."""
@@ -194,9 +185,9 @@ class JobManager:
             if job.state == "running" and job.kind in KINDS and KINDS[job.kind].exact:
                 connection.execute(_CHANGE, {"job": job_id, "cancel_requested": True})
             elif job.state != "cancelled":
-                _end(connection, job, "cancelled", cancel_requested=True)
+                self._end(connection, job, "cancelled", cancel_requested=True)
 
-    def retry(self, connection: Connection, job_id: int) -> None:
+    def retry(self, connection: Connection, job_id: int, queue: str) -> None:
         """Queue an ended job again. It keeps its stages, and goes on from them."""
         job = fetch_by_id(connection, _LOCK, job_id, "job")
         has_gap = job.lower != job.upper and not job.reused
@@ -206,7 +197,7 @@ class JobManager:
             raise ConflictError(f"job {job_id} has succeeded already")
         cleared = dict.fromkeys(["layout_id", "error", "finished_at"])
         values = {"losses": 0, "progress": 0, "bad_input": False, "cancel_requested": False}
-        queued = {"job": job_id, "state": "queued", "queue": queue_of(job.kind, job.options)}
+        queued = {"job": job_id, "state": "queued", "queue": queue}
         connection.execute(_CHANGE.values(woken=Clock()), {**cleared, **values, **queued})
 
     def expire_leases(self) -> None:
@@ -232,7 +223,9 @@ class JobManager:
             locking = query.with_for_update(key_share=True, skip_locked=True)
             for job in connection.execute(locking).all():
                 state, error = self._after_loss(job, cause)
-                _end(connection, job, state, outcome="lost", error=error, losses=job.losses + 1)
+                self._end(
+                    connection, job, state, outcome="lost", error=error, losses=job.losses + 1
+                )
                 log.warning("job %d attempt %d: %s; now %s", job.id, job.attempts, cause, state)
 
     def _after_loss(self, job: Row[Any], cause: str) -> tuple[str, str | None]:
@@ -243,6 +236,30 @@ class JobManager:
         if job.losses + 1 >= self._settings.max_attempts:
             return "failed", f"gave up after {job.losses + 1} lost attempts; in the last, {cause}"
         return "queued", None
+
+    def _end(
+        self,
+        connection: Connection,
+        job: Row[Any],
+        state: str,
+        outcome: str | None = None,
+        **values: Any,
+    ) -> None:
+        """Move a locked job to a state other than running, and close its attempt."""
+        moment = now()
+        if job.state == "running":
+            ending = {"finished_at": moment, "outcome": outcome or state}
+            connection.execute(_END_ATTEMPT, Claim(job).key | ending)
+        # No message is on its way, so a job that is queued again gets one from the next sweep.
+        cleared = {"lease_end": None, "phase": None, "woken": 0}
+        ended = {
+            "job": job.id,
+            "state": state,
+            "finished_at": None if state == "queued" else moment,
+        }
+        connection.execute(_CHANGE, {**cleared, **ended, **values})
+        if state != "queued":
+            announce_end(connection, self._settings, job.id)
 
     @cached_property
     def _stage_statement(self) -> Any:
@@ -258,6 +275,32 @@ class JobManager:
         ).returning(stages.c.attempt)
 
 
+def _store_result(connection: Connection, job: Row[Any], result: PackedResult) -> dict[str, Any]:
+    """Add the result to the history, unless it fails to improve. Return the job's new columns."""
+    moment = now()
+    if job.options.get("improve") and not result.bounds:
+        query = LAYOUTS.where(layouts.c.id == job.previous_layout_id)
+        previous = connection.execute(query).first()
+        if previous and is_no_gain(job, previous, result.metrics["crossings"]):
+            connection.execute(delete(stages).where(stages.c.job_id == job.id))
+            promote(connection, previous.id, moment)
+            return {"layout_id": previous.id, "reused": True}
+    layout_id = insert_layout(
+        connection,
+        result,
+        graph_id=job.graph_id,
+        revision_id=job.revision_id,
+        job_id=job.id,
+        attempt=job.attempts,
+        kind=job.kind,
+        options=job.options,
+        view=view_digest(job.options),
+        created_at=moment,
+    )
+    promote(connection, layout_id, moment)
+    return {"layout_id": layout_id}
+
+
 def _parameters(table: Table, names: list[str]) -> list[ColumnElement[Any]]:
     return [bindparam(name, type_=table.c[name].type) for name in names]
 
@@ -268,17 +311,3 @@ def _lock_owned(connection: Connection, claim: Claim) -> bool:
     if row is None:
         raise LeaseLostError
     return bool(row.cancel_requested)
-
-
-def _end(
-    connection: Connection, job: Row[Any], state: str, outcome: str | None = None, **values: Any
-) -> None:
-    """Move a locked job to a state other than running, and close its attempt."""
-    moment = now()
-    if job.state == "running":
-        ending = {"finished_at": moment, "outcome": outcome or state}
-        connection.execute(_END_ATTEMPT, Claim(job).key | ending)
-    # No message is on its way, so a job that is queued again gets one from the next sweep.
-    cleared = {"lease_end": None, "phase": None, "woken": 0}
-    ended = {"job": job.id, "state": state, "finished_at": None if state == "queued" else moment}
-    connection.execute(_CHANGE, {**cleared, **ended, **values})

@@ -1,23 +1,40 @@
-"""Reading stored results and stages back."""
+"""Reading stored graphs, results and stages back."""
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 from sqlalchemy import Connection, select
 
 from lagen.kinds import Result
+from lagen.model.graph import Graph
+from lagen.model.options import Options
 from lagen.models.history import find_layout, result_data
 from lagen.models.revisions import read_content
 from lagen.models.tables import stages
+from lagen.views.options import ViewOptions
 from lagen.worker.jobs.conversion import to_graph, unpack_result
 
 if TYPE_CHECKING:
     from lagen.model.control import StageData
 
 
+def load_graph(connection: Connection, revision_id: int, options: Options | None = None) -> Graph:
+    """Return a revision, or only the part of it that the options select."""
+    if not (isinstance(options, ViewOptions) and options.selects):
+        return to_graph(read_content(connection, revision_id))
+    from lagen.views.selection import select as select_part
+    from lagen.worker.jobs.stored_source import StoredSource
+
+    source = StoredSource(connection, revision_id)
+    source.require(*options.focus)
+    return select_part(source, options)
+
+
 def load_result(connection: Connection, layout_id: int) -> Result:
     layout = find_layout(connection, layout_id)
-    graph = to_graph(read_content(connection, layout.revision_id))
-    return unpack_result(result_data(connection, layout_id), graph, layout.kind, layout.options)
+    read_graph = partial(load_graph, connection, layout.revision_id)
+    data = result_data(connection, layout_id)
+    return unpack_result(data, read_graph, layout.kind, layout.options)
 
 
 def load_stages(connection: Connection, job_id: int) -> "dict[str, StageData]":

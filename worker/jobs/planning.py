@@ -3,18 +3,26 @@
 import hashlib
 import json
 from collections.abc import Mapping
+from dataclasses import fields
 from functools import cache
+from itertools import chain
 from typing import Any
 
 from sqlalchemy import Connection, Row, bindparam, select
 
 from lagen.errors import InputError, LimitError
 from lagen.kinds import DEFAULT_KIND, kind_named
-from lagen.models.history import best_layout, latest_layout
+from lagen.models.history import NEWEST_FIRST, best_layout, find_layout, latest_layouts
 from lagen.models.tables import jobs, layouts
-from lagen.worker.jobs.lifecycle import queue_of
+from lagen.views.options import view_key
+from lagen.worker.jobs.queues import queue_of
 from lagen.worker.settings import Settings
 
+_VIEW_DIGITS = 24
+_RECENT_LAYOUTS = 50
+#: The options that decide a drawing's layers and orders, apart from the search's luck.
+_METHODS = ("cycles", "layering", "ordering", "max_width")
+_SEARCH_OPTIONS = ("improve", "stable", "seed", "effort", "time_limit", "threads", "ordering")
 _REUSABLE = (
     select(jobs.c.layout_id, jobs.c.warnings, jobs.c.lower, jobs.c.upper)
     .where(
@@ -46,6 +54,25 @@ def checked_options(
     return plain
 
 
+def view_digest(options: Mapping[str, Any]) -> str:
+    """Return what the layouts of one view share, which is empty for those of the whole graph."""
+    key = view_key(options)
+    return key and digest_of(key)[:_VIEW_DIGITS]
+
+
+def continuing(kind: str, options: Mapping[str, Any], from_layout: int | None) -> dict[str, Any]:
+    """Return the options of a job that may name the layout to start from, which means stable."""
+    if from_layout is None or options.get("improve"):
+        return dict(options)
+    if not has_option(kind, "stable") or options.get("stable") is False:
+        raise InputError("from_layout is for layered jobs that are stable or improve")
+    return {**options, "stable": True}
+
+
+def has_option(kind: str, name: str) -> bool:
+    return any(field.name == name for field in fields(kind_named(kind).options))
+
+
 def plan(
     connection: Connection,
     revision: Row[Any],
@@ -54,20 +81,24 @@ def plan(
     *,
     reuse: bool,
     origin: object = None,
+    from_layout: int | None = None,
 ) -> dict[str, Any]:
     """Return the columns of a new job. ``origin`` stands for the stages that it is given.
 
     The earlier layout is chosen now, so that every attempt starts from the same one.
     """
-    previous = _previous_layout(connection, revision, kind, options)
+    if from_layout is None:
+        previous = _previous_layout(connection, revision, kind, options)
+    elif (previous := find_layout(connection, from_layout)).kind != kind:
+        raise InputError(f"layout {from_layout} is of the kind {previous.kind}, not {kind}")
     previous_id = previous and previous.id
-    key = digest_of([_version(), revision.id, kind, options, previous_id, origin])
+    key = digest_of([release(), revision.id, kind, options, previous_id, origin])
     values = {
         "graph_id": revision.graph_id,
         "revision_id": revision.id,
         "kind": kind,
         "options": options,
-        "queue": queue_of(kind, options),
+        "queue": queue_of(connection, revision, kind, options),
         "request_key": key,
         "previous_layout_id": previous_id,
     }
@@ -83,20 +114,39 @@ def digest_of(value: object) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()
 
 
+def is_no_gain(job: Row[Any], previous: Row[Any], crossings: float) -> bool:
+    """Whether a job that was to improve a layout has only drawn the same graph another way."""
+    return (
+        bool(job.options.get("improve"))
+        and previous.revision_id == job.revision_id
+        and _appearance(previous.options) == _appearance(job.options)
+        and crossings >= previous.crossings
+    )
+
+
+def _appearance(options: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if name not in _SEARCH_OPTIONS}
+
+
 def _previous_layout(
     connection: Connection, revision: Row[Any], kind: str, options: Mapping[str, Any]
 ) -> Row[Any] | None:
-    if options.get("improve"):
-        same = (layouts.c.revision_id == revision.id, layouts.c.kind == kind)
-        if best := best_layout(connection, "crossings", *same):
-            return best
+    view = view_digest(options)
+    of_revision = (layouts.c.revision_id == revision.id, layouts.c.view == view)
+    if options.get("improve") and (
+        best := best_layout(connection, "crossings", layouts.c.kind == kind, *of_revision)
+    ):
+        return best
     if options.get("stable"):
-        return latest_layout(connection, revision.graph_id, kind)
+        # An experiment with another method is not what the next layout should resemble.
+        query = latest_layouts(revision.graph_id, view, kind).limit(_RECENT_LAYOUTS)
+        recent = connection.execute(query).all()
+        alike = (r for r in recent if all(r.options.get(m) == options.get(m) for m in _METHODS))
+        return next(chain(alike, recent), None)
     if options.get("layers"):
         # The one-sided job takes two layers of a drawing of this very revision.
-        same = (layouts.c.revision_id == revision.id, layouts.c.kind == DEFAULT_KIND)
-        query = select(layouts).where(*same).order_by(layouts.c.created_at.desc()).limit(1)
-        return connection.execute(query).first()
+        query = select(layouts).where(layouts.c.kind == DEFAULT_KIND, *of_revision)
+        return connection.execute(query.order_by(*NEWEST_FIRST).limit(1)).first()
     return None
 
 
@@ -108,7 +158,7 @@ def _is_settled(previous: Row[Any], revision: Row[Any], options: Mapping[str, An
 
 
 @cache
-def _version() -> str:
+def release() -> str:
     """Another release may draw better, so its results are not reused."""
     from importlib.metadata import version
 

@@ -12,14 +12,14 @@ from lagen.errors import CancelledError, InputError, LagenError
 from lagen.kinds import Result, kind_named
 from lagen.model.control import StageData
 from lagen.model.graph import Graph
+from lagen.model.options import Options
 from lagen.models.errors import NotFoundError, UnavailableError
-from lagen.models.history import apply_retention
 from lagen.models.packing import pack
-from lagen.models.revisions import read_content
+from lagen.models.retention import apply_retention
 from lagen.worker.jobs.computing import AbandonedError, WatchedControl, collecting_warnings, compute
-from lagen.worker.jobs.conversion import measured, pack_result, to_graph
+from lagen.worker.jobs.conversion import measured, pack_result
 from lagen.worker.jobs.lifecycle import LOCAL, Claim, JobManager, LeaseLostError
-from lagen.worker.jobs.loading import load_result, load_stages
+from lagen.worker.jobs.loading import load_graph, load_result, load_stages
 from lagen.worker.jobs.warm_up import load_kind
 from lagen.worker.store import Store
 
@@ -129,7 +129,7 @@ class Attempt(WatchedControl):
         kind = kind_named(job.kind)
         self._is_exact = kind.exact
         options = kind.options.from_dict(job.options)
-        graph = self._patiently(self._load)
+        graph = self._patiently(lambda: self._load(options))
         if job.queue != LOCAL:
             if kind.exact:
                 # Loading kernels must neither use up the time limit nor delay a later cancel.
@@ -155,14 +155,14 @@ class Attempt(WatchedControl):
                 apply_retention(connection, retaining)
         return result
 
-    def _load(self) -> Graph:
+    def _load(self, options: Options) -> Graph:
         job = self._claim.job
         with self._store.database.connect() as connection:
             if job.attempts > 1 or job.from_job_id is not None:
                 self.stages = load_stages(connection, job.id)
             if job.previous_layout_id is not None:
                 self.previous = _layout_json(connection, job.previous_layout_id)
-            return self._graph or to_graph(read_content(connection, job.revision_id))
+            return self._graph or load_graph(connection, job.revision_id, options)
 
     def _patiently(self, action: Callable[[], _Value]) -> _Value:
         """Outlast a restart of the database. Doing any of these actions twice is harmless."""

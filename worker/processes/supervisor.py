@@ -14,6 +14,7 @@ from lagen.model.control import Control
 from lagen.models.errors import UnavailableError
 from lagen.worker.jobs.computing import AbandonedError, compute
 from lagen.worker.jobs.lifecycle import JobManager, process_name
+from lagen.worker.jobs.queues import slots_of
 from lagen.worker.jobs.sweeper import Sweeper
 from lagen.worker.jobs.warm_up import prepare_worker
 from lagen.worker.processes.consumer import STOP_SECONDS, Consumer
@@ -32,8 +33,9 @@ class Supervisor:
     def __init__(self, store: Store, quick: int, long: int, shutdown: Shutdown) -> None:
         self._store, self._shutdown = store, shutdown
         self._sweeper = Sweeper(store, "worker", quick, long)
-        self._summary = f"{quick} for quick jobs and {long} for long ones"
-        self._vacant = ["quick"] * quick + ["long"] * long
+        slots = slots_of(quick, long)
+        self._summary = ", ".join(f"{count} for {queue} jobs" for queue, count in slots.items())
+        self._vacant = [queue for queue, count in slots.items() for _ in range(count)]
         self._children: dict[BaseProcess, str] = {}
         self._next_sweep = 0.0
 

@@ -12,7 +12,7 @@ from lagen.errors import InputError
 from lagen.models.errors import UnavailableError
 from lagen.worker.settings import Settings
 
-QUEUES = ("quick", "long")
+QUEUES = ("quick", "large", "long")
 TASK = "lagen.run_job"
 
 _SOCKET_SECONDS = 2

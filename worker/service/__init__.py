@@ -4,6 +4,7 @@ Each takes a ``Store`` first, checks its input, and returns records of ``lagen.w
 """
 
 from lagen.models.history import LayoutFilter
+from lagen.worker.jobs.planning import view_digest
 from lagen.worker.service.archive import export_graph, import_graph
 from lagen.worker.service.charts import bounds_chart, metrics_chart
 from lagen.worker.service.difference import diff_layouts, diff_picture
@@ -14,7 +15,6 @@ from lagen.worker.service.graphs import (
     list_graphs,
     list_revisions,
     read_graph,
-    related_nodes,
     set_retention,
 )
 from lagen.worker.service.jobs import (
@@ -38,19 +38,36 @@ from lagen.worker.service.layouts import (
     layout_nodes,
     layout_result,
     list_layouts,
+    list_views,
     node_history,
     pin_layout,
 )
 from lagen.worker.service.patches import patch_graph
+from lagen.worker.service.queries import (
+    describe_node,
+    find_cycles,
+    related_nodes,
+    search_nodes,
+    select_part,
+    shortest_path,
+)
 from lagen.worker.service.schedules import (
     add_schedule,
+    edit_schedule,
     get_schedule,
     list_schedules,
     pause_schedule,
     remove_schedule,
     resume_schedule,
+    run_schedule,
 )
-from lagen.worker.service.status import check_broker, check_database, figures, list_processes
+from lagen.worker.service.status import (
+    check_broker,
+    check_database,
+    figures,
+    list_processes,
+    total_slots,
+)
 from lagen.worker.service.submission import retry, submit, submit_batch
 from lagen.worker.service.tokens import create_token, list_tokens, revoke_token, token_scope
 from lagen.worker.store import Store, open_store
@@ -70,10 +87,13 @@ __all__ = [
     "delete_graph",
     "delete_layout",
     "describe_job",
+    "describe_node",
     "diff_layouts",
     "diff_picture",
+    "edit_schedule",
     "export_graph",
     "figures",
+    "find_cycles",
     "get_graph",
     "get_job",
     "get_layout",
@@ -92,6 +112,7 @@ __all__ = [
     "list_revisions",
     "list_schedules",
     "list_tokens",
+    "list_views",
     "metrics_chart",
     "node_history",
     "open_store",
@@ -104,11 +125,17 @@ __all__ = [
     "resume_schedule",
     "retry",
     "revoke_token",
+    "run_schedule",
+    "search_nodes",
+    "select_part",
     "set_retention",
+    "shortest_path",
     "stage_data",
     "stage_drawing",
     "submit",
     "submit_batch",
     "token_scope",
+    "total_slots",
+    "view_digest",
     "wait",
 ]

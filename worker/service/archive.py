@@ -7,10 +7,13 @@ import json
 import math
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from copy import copy
 from datetime import datetime
-from typing import Any
+from functools import partial
+from itertools import chain
+from typing import Any, NotRequired
 
-from sqlalchemy import Connection, Row, select, update
+from sqlalchemy import Connection, Row, bindparam, insert, select, update
 from typing_extensions import TypedDict
 
 from lagen.errors import InputError
@@ -21,7 +24,7 @@ from lagen.models import history
 from lagen.models import revisions as stored
 from lagen.models.errors import ConflictError
 from lagen.models.paging import LARGEST_ID
-from lagen.models.tables import graphs, layouts, revisions
+from lagen.models.tables import graphs, layouts, promotions, revisions, schedules
 from lagen.worker.jobs.conversion import (
     pack_result,
     result_graph,
@@ -29,13 +32,19 @@ from lagen.worker.jobs.conversion import (
     to_graph,
     unpack_result,
 )
-from lagen.worker.jobs.planning import checked_options
-from lagen.worker.records import Bounds, GraphInfo, Retention
+from lagen.worker.jobs.planning import checked_options, has_option, view_digest
+from lagen.worker.records import Bounds, GraphInfo, Retention, ScheduleRequest
 from lagen.worker.service.checks import check_name, check_shape, iso
-from lagen.worker.service.graphs import checked_retention, get_graph
+from lagen.worker.service.graphs import checked_retention, get_graph, retention_of
+from lagen.worker.service.schedules import new_schedule
 from lagen.worker.store import Store
 
-_FORMAT, _VERSION = "lagen-history", 1
+_FORMAT, _VERSION = "lagen-history", 2
+_PROMOTIONS = (
+    select(promotions.c.created_at)
+    .where(promotions.c.layout_id == bindparam("id"))
+    .order_by(promotions.c.id)
+)
 
 
 class _Header(TypedDict):
@@ -60,15 +69,29 @@ class _Layout(TypedDict):
     pinned: bool
     created_at: str
     layout: dict[str, Any]
+    #: When it became the latest. In version 1, that is when it was made.
+    latest_at: NotRequired[list[str]]
 
 
-def export_graph(store: Store, name: str) -> Iterator[bytes]:
+class _Schedule(TypedDict):
+    type: str
+    schedule: ScheduleRequest
+    paused: bool
+
+
+def export_graph(store: Store, name: str, with_schedules: bool = False) -> Iterator[bytes]:
     """Return the archive's lines. Each is read when it is asked for, so memory stays small."""
     with store.database.connect() as connection:
         graph = stored.find_graph(connection, name)
         query = stored.REVISIONS.where(graphs.c.id == graph.id).order_by(revisions.c.number)
         its_revisions = connection.execute(query).all()
-    entries = _entries(store, graph, its_revisions)
+        planned = select(schedules).where(schedules.c.graph_id == graph.id).order_by(schedules.c.id)
+        its_schedules = connection.execute(planned).all() if with_schedules else ()
+    entries = chain(
+        _entries(store, graph, its_revisions),
+        (_schedule_entry(graph.name, row) for row in its_schedules),
+        [{"type": "end"}],
+    )
     return (json.dumps(entry, separators=(",", ":")).encode() + b"\n" for entry in entries)
 
 
@@ -76,8 +99,8 @@ def import_graph(
     store: Store, lines: Iterable[bytes], name: str | None = None, *, source: str = "archive"
 ) -> GraphInfo:
     """Store an archive, wholly or not at all, under a name that is still free."""
-    with store.database.transaction() as connection:
-        importer = _Importer(connection, name)
+    with store.database.transaction(slow=True) as connection:
+        importer = _Importer(store, connection, name)
         for number, line in enumerate(lines, 1):
             try:
                 if line.strip():
@@ -92,7 +115,7 @@ def import_graph(
 
 
 def _entries(store: Store, graph: Row[Any], its_revisions: Iterable[Row[Any]]) -> Iterator[object]:
-    rules = Retention(keep_last=graph.keep_last, keep_days=graph.keep_days)
+    rules = retention_of(graph)
     yield _Header(
         type=_FORMAT, version=_VERSION, name=graph.name, revision=graph.head, retention=rules
     )
@@ -110,21 +133,37 @@ def _entries(store: Store, graph: Row[Any], its_revisions: Iterable[Row[Any]]) -
         for layout in its_layouts:
             with store.database.connect() as connection:
                 data = history.result_data(connection, layout.id)
+                moments = connection.scalars(_PROMOTIONS, {"id": layout.id}).all()
+            result = unpack_result(data, partial(copy, content), layout.kind, layout.options)
             yield _Layout(
                 type="layout",
                 kind=layout.kind,
                 options=layout.options,
                 pinned=layout.pinned,
                 created_at=iso(layout.created_at),
-                layout=unpack_result(data, content, layout.kind, layout.options).to_dict(),
+                layout=result.to_dict(),
+                latest_at=[iso(moment) for moment in moments],
             )
-    yield {"type": "end"}
+
+
+def _schedule_entry(graph: str, row: Row[Any]) -> _Schedule:
+    request = ScheduleRequest(
+        graph=graph,
+        kind=row.kind,
+        # A schedule is stable unless it says otherwise.
+        options=({"stable": False} if has_option(row.kind, "stable") else {}) | row.options,
+        cron=row.cron,
+        timezone=row.timezone,
+        every=row.every,
+        skip_unchanged=row.skip_unchanged,
+    )
+    return _Schedule(type="schedule", schedule=request, paused=row.paused)
 
 
 class _Importer:
-    def __init__(self, connection: Connection, name: str | None) -> None:
+    def __init__(self, store: Store, connection: Connection, name: str | None) -> None:
         self.name, self.is_complete = name, False
-        self._connection = connection
+        self._store, self._connection = store, connection
         self._graph_id = self._head = 0
         self._numbers: dict[str, int] = {}
         self._revision: tuple[int, Graph] | None = None
@@ -141,13 +180,17 @@ class _Importer:
             self._add_revision(entry)
         elif kind == "layout" and self._revision:
             self._add_layout(entry, *self._revision)
+        elif kind == "schedule":
+            check_shape(entry, _Schedule, "schedule")
+            values = new_schedule(self._store, entry["schedule"]) | {"paused": entry["paused"]}
+            self._connection.execute(insert(schedules), values | {"graph_id": self._graph_id})
         elif kind == "end":
             self._end()
         else:
-            raise InputError("expected a revision, one of its layouts, or the end")
+            raise InputError("expected a revision, one of its layouts, a schedule, or the end")
 
     def _begin(self, header: _Header) -> None:
-        if header.get("version") != _VERSION:
+        if header.get("version") not in (1, _VERSION):
             raise InputError("the archive is from a later version; upgrade Lagen")
         check_shape(header, _Header, "header")
         self.name = name = header["name"] if self.name is None else self.name
@@ -156,7 +199,7 @@ class _Importer:
             raise ConflictError(f"there is a graph {name!r} already; choose another name")
         self._graph_id = stored.find_graph(self._connection, name).id
         self._head = header["revision"]
-        self._change(checked_retention(**header["retention"]))
+        self._change(checked_retention(header["retention"]))
 
     def _add_revision(self, entry: _Revision) -> None:
         check_shape(entry, _Revision, "revision")
@@ -181,16 +224,25 @@ class _Importer:
     def _add_layout(self, entry: _Layout, revision_id: int, graph: Graph) -> None:
         check_shape(entry, _Layout, "layout")
         kind, options = entry["kind"], checked_options(entry["kind"], entry["options"])
-        history.insert_layout(
+        view = view_digest(options)
+        if bool(view) != ("view" in entry["layout"]):
+            raise InputError("the layout and its options disagree on whether it is a view")
+        layout_id = history.insert_layout(
             self._connection,
             _packed(entry["layout"], result_graph(graph, kind, options), kind),
             graph_id=self._graph_id,
             revision_id=revision_id,
             kind=kind,
             options=options,
+            view=view,
             pinned=entry["pinned"],
             created_at=_moment(entry["created_at"]),
         )
+        promotion = {"layout_id": layout_id, "graph_id": self._graph_id, "view": view}
+        for moment in entry.get("latest_at", [entry["created_at"]]):
+            self._connection.execute(
+                insert(promotions), promotion | {"created_at": _moment(moment)}
+            )
 
     def _end(self) -> None:
         if self._head not in self._numbers.values():

@@ -10,6 +10,12 @@ from lagen.errors import InputError
 from lagen.model.graph import Attributes, Edge, Node
 from lagen.worker.jobs.conversion import node_places
 from lagen.worker.records import Difference, EdgeEnds, Move, Place
+from lagen.worker.service.changes import (
+    changed_attrs,
+    changed_clusters,
+    changed_edges,
+    changed_nodes,
+)
 from lagen.worker.service.layouts import layout_result
 from lagen.worker.service.patches import edge_key
 from lagen.worker.store import Store
@@ -42,6 +48,10 @@ def diff_layouts(store: Store, before_id: int, after_id: int) -> Difference:
         "removed_nodes": [node for node in old if node not in new],
         "added_edges": _ends(after, _surplus_edges(after, before)),
         "removed_edges": _ends(before, _surplus_edges(before, after)),
+        "changed_nodes": changed_nodes(before.graph, after.graph),
+        "changed_edges": changed_edges(before.graph, after.graph),
+        "changed_clusters": changed_clusters(before.graph, after.graph),
+        "changed_attrs": changed_attrs(before.graph.attrs, after.graph.attrs),
         "moved_nodes": sorted(moved, key=lambda move: -move["distance"]),
         "unmoved_nodes": len(moves) - len(moved),
         "median_distance": median(move["distance"] for move in moves) if moves else 0.0,

@@ -1,6 +1,7 @@
 """Named graphs and their revisions."""
 
-from typing import Any, get_args
+from collections.abc import Mapping
+from typing import Any, Unpack, cast
 
 from sqlalchemy import Connection, Row, delete, func, select, update
 
@@ -8,11 +9,11 @@ from lagen.errors import InputError
 from lagen.model.graph import Graph
 from lagen.models import revisions as stored
 from lagen.models.errors import NotFoundError
-from lagen.models.history import apply_retention
 from lagen.models.paging import DEFAULT_LIMIT, fetch_page
+from lagen.models.retention import RULES, apply_retention
 from lagen.models.tables import graphs, jobs, layouts, revisions, schedules
 from lagen.worker.jobs.conversion import to_content, to_graph
-from lagen.worker.records import GraphInfo, Page, RelatedNode, Relation, Revision
+from lagen.worker.records import GraphInfo, Page, Retention, RetentionRules, Revision
 from lagen.worker.service.checks import check_name, iso
 from lagen.worker.store import Store
 
@@ -65,54 +66,19 @@ def list_revisions(
     return {"items": [revision_record(row) for row in rows], "next": following}
 
 
-def related_nodes(
-    store: Store,
-    name: str,
-    node: str,
-    relation: Relation = "neighbours",
-    revision: int | None = None,
-    depth: int | None = None,
-) -> list[RelatedNode]:
-    """List the nodes within ``depth`` edges of a node, the nearest first.
-
-    The depth is 1 by default, but unbounded for ancestors and descendants. Edges point as written.
-    """
-    if relation not in get_args(Relation):
-        raise InputError(f"the relation must be one of {', '.join(get_args(Relation))}")
-    if depth is not None and depth < 1:
-        raise InputError(f"depth must be at least 1, not {depth}")
-    with store.database.connect() as connection:
-        found = stored.find_revision(connection, name, revision)
-        names = stored.node_names(connection, found.id)
-        ends = stored.edge_ends(connection, found.id)
-    if node not in names:
-        raise NotFoundError(f"revision {found.number} of {name!r} has no node {node!r}")
-    adjacent: list[list[int]] = [[] for _ in names]
-    for source, target in ends:
-        if relation not in ("predecessors", "ancestors"):
-            adjacent[source].append(target)
-        if relation not in ("successors", "descendants"):
-            adjacent[target].append(source)
-    reach = depth or (len(names) if relation in ("ancestors", "descendants") else 1)
-    distances = _distances(adjacent, names.index(node), reach)
-    return [{"id": names[other], "distance": d} for other, d in distances.items() if d]
-
-
-def set_retention(
-    store: Store, name: str, *, keep_last: int | None = None, keep_days: float | None = None
-) -> GraphInfo:
-    """Replace a graph's rules and apply them. A layout stays if either rule keeps it."""
-    rules = checked_retention(keep_last, keep_days)
-    with store.database.transaction() as connection:
+def set_retention(store: Store, name: str, **rules: Unpack[RetentionRules]) -> GraphInfo:
+    """Replace a graph's rules and apply them. A layout stays if any rule keeps it."""
+    columns = checked_retention(rules)
+    with store.database.transaction(slow=True) as connection:
         graph = stored.find_graph(connection, name, lock=True)
-        connection.execute(update(graphs).where(graphs.c.id == graph.id).values(rules))
+        connection.execute(update(graphs).where(graphs.c.id == graph.id).values(columns))
         apply_retention(connection, name)
         return _described(connection, name)
 
 
 def delete_graph(store: Store, name: str) -> None:
     """Delete a graph with its revisions, layouts, schedules and jobs. Running jobs stop."""
-    with store.database.transaction() as connection:
+    with store.database.transaction(slow=True) as connection:
         graph = stored.find_graph(connection, name)
         # In the order in which schedulers and workers lock these rows, to avoid a deadlock.
         connection.execute(delete(schedules).where(schedules.c.graph_id == graph.id))
@@ -120,12 +86,20 @@ def delete_graph(store: Store, name: str) -> None:
         connection.execute(delete(graphs).where(graphs.c.id == graph.id))
 
 
-def checked_retention(keep_last: int | None, keep_days: float | None) -> dict[str, Any]:
-    if keep_last is not None and not 1 <= keep_last <= stored.LARGEST_NUMBER:
-        raise InputError(f"keep_last must be from 1 to {stored.LARGEST_NUMBER}, not {keep_last}")
-    if keep_days is not None and not 0 < keep_days <= _MOST_DAYS:
-        raise InputError(f"keep_days must be above 0 and at most {_MOST_DAYS}, not {keep_days}")
-    return {"keep_last": keep_last, "keep_days": keep_days}
+def checked_retention(rules: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the graph's columns for these rules."""
+    for rule, value in rules.items():
+        if rule == "keep_days" and value is not None and not 0 < value <= _MOST_DAYS:
+            raise InputError(f"keep_days must be above 0 and at most {_MOST_DAYS}, not {value}")
+        is_count = rule not in ("keep_days", "keep_best") and value is not None
+        if is_count and not 1 <= value <= stored.LARGEST_NUMBER:
+            raise InputError(f"{rule} must be from 1 to {stored.LARGEST_NUMBER}, not {value}")
+    return {rule: rules.get(rule) or None for rule in RULES}
+
+
+def retention_of(graph: Row[Any]) -> Retention:
+    given = {rule: value for rule in RULES if (value := getattr(graph, rule)) is not None}
+    return cast(Retention, {"keep_last": None, "keep_days": None} | given)
 
 
 def revision_record(row: Row[Any]) -> Revision:
@@ -153,19 +127,6 @@ def _graph_record(row: Row[Any]) -> GraphInfo:
         "nodes": row.node_count,
         "edges": row.edge_count,
         "layouts": row.total,
-        "retention": {"keep_last": row.keep_last, "keep_days": row.keep_days},
+        "retention": retention_of(row),
         "created_at": iso(row.created_at),
     }
-
-
-def _distances(adjacent: list[list[int]], start: int, reach: int) -> dict[int, int]:
-    """Search breadth-first. The result is in the order of distance."""
-    distances, queue = {start: 0}, [start]
-    for node in queue:
-        if distances[node] == reach:
-            break
-        for other in adjacent[node]:
-            if other not in distances:
-                distances[other] = distances[node] + 1
-                queue.append(other)
-    return distances

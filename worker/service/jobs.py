@@ -5,17 +5,16 @@ import time
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, get_args
 
-from sqlalchemy import Connection, Row, bindparam, select
+from sqlalchemy import Connection, Row, bindparam, func, select
 
 from lagen.errors import InputError
 from lagen.kinds import KINDS, kind_named
 from lagen.models.errors import ConflictError, NotFoundError
 from lagen.models.paging import DEFAULT_LIMIT, LARGEST_ID, fetch_by_id, fetch_page
-from lagen.models.revisions import find_graph, read_content
+from lagen.models.revisions import find_graph
 from lagen.models.tables import attempts, bounds, graphs, jobs, revisions, stages
-from lagen.worker.jobs.conversion import to_graph
 from lagen.worker.jobs.lifecycle import JobManager
-from lagen.worker.jobs.loading import load_stages
+from lagen.worker.jobs.loading import load_graph, load_stages
 from lagen.worker.records import (
     ACTIVE_STATES,
     Attempt,
@@ -152,7 +151,14 @@ def bounds_history(store: Store, job_id: int) -> list[BoundsReport]:
 
 
 def find_job(connection: Connection, job_id: int) -> Row[Any]:
-    return fetch_by_id(connection, _JOB, job_id, "job")
+    try:
+        return fetch_by_id(connection, _JOB, job_id, "job")
+    except NotFoundError as error:
+        if 0 < job_id < (connection.scalar(select(func.max(jobs.c.id))) or 0):
+            raise NotFoundError(
+                f"{error}; jobs are deleted with their graph, or by its rules"
+            ) from None
+        raise
 
 
 def maker_of(connection: Connection, job: Row[Any]) -> int:
@@ -199,8 +205,10 @@ def job_record(row: Mapping[Any, Any]) -> Job:
         "revision": row["revision"],
         "kind": row["kind"],
         "options": row["options"],
+        "queue": row["queue"],
         "attempts": row["attempts"],
         "layout_id": row["layout_id"],
+        "layout_deleted": row["state"] == "succeeded" and row["layout_id"] is None,
         "reused": row["reused"],
         "error": row["error"],
         "bad_input": row["bad_input"],
@@ -212,6 +220,7 @@ def job_record(row: Mapping[Any, Any]) -> Job:
         "schedule_id": row["schedule_id"],
         "from_job": row["from_job_id"],
         "from_stage": row["from_stage"],
+        "from_layout": row["previous_layout_id"],
         "created_at": iso(row["created_at"]),
         "started_at": iso(row["started_at"]),
         "finished_at": iso(row["finished_at"]),
@@ -234,5 +243,6 @@ def _stage_arguments(store: Store, job_id: int, name: str) -> tuple[str, tuple[A
         data = load_stages(connection, maker_of(connection, job))
         if name not in data:
             raise missing_stage(job_id, name, list(data))
-        graph = to_graph(read_content(connection, job.revision_id))
-    return job.kind, (graph, kind_named(job.kind).options.from_dict(job.options), name, data)
+        options = kind_named(job.kind).options.from_dict(job.options)
+        graph = load_graph(connection, job.revision_id, options)
+    return job.kind, (graph, options, name, data)

@@ -1,27 +1,30 @@
 """A graph's history of layouts."""
 
-from dataclasses import replace
+import json
 from datetime import datetime
 from typing import Any, cast
 
-from sqlalchemy import ColumnElement, Row, select, update
+from sqlalchemy import ColumnElement, Row, func, select, update
 
 from lagen.errors import InputError
 from lagen.kinds import Result
 from lagen.models import history
 from lagen.models.errors import ConflictError, NotFoundError
 from lagen.models.history import LayoutFilter
+from lagen.models.names import is_storable, name_hash
 from lagen.models.paging import DEFAULT_LIMIT, fetch_page
-from lagen.models.revisions import LARGEST_NUMBER, find_graph, is_storable, name_hash
-from lagen.models.tables import jobs, layouts, nodes, placements, revisions
+from lagen.models.revisions import LARGEST_NUMBER, find_graph
+from lagen.models.tables import jobs, layouts, nodes, placements, revisions, row_sets
+from lagen.views.options import view_key
 from lagen.worker.jobs.loading import load_result
 from lagen.worker.jobs.output import result_bytes
-from lagen.worker.records import Layout, NodeMoment, Page, PlacedNode
+from lagen.worker.records import Layout, NodeMoment, Page, PlacedNode, ViewInfo
 from lagen.worker.service.checks import iso
 from lagen.worker.store import Store
 
 _EVERY = LayoutFilter()
 _BY_TIME = (layouts.c.created_at, layouts.c.id)
+_IS_PLACED = placements.c.number == nodes.c.number
 _PLACE = [placements.c[name] for name in ("layer", "order", "x", "y", "width", "height")]
 
 
@@ -46,20 +49,47 @@ def list_layouts(
     return {"items": [layout_record(row) for row in rows], "next": following}
 
 
+def list_views(store: Store, name: str) -> list[ViewInfo]:
+    """List the views of a graph that have a history, the one laid out last first."""
+    newest = func.max(layouts.c.id)
+    with store.database.connect() as connection:
+        of_graph = layouts.c.graph_id == find_graph(connection, name).id
+        counted = (
+            select(newest.label("id"), func.count().label("total"))
+            .where(of_graph, layouts.c.view != "")
+            .group_by(layouts.c.view)
+            .subquery()
+        )
+        query = select(layouts, counted.c.total).join(counted, counted.c.id == layouts.c.id)
+        return [
+            {
+                "view": _view_of(row),
+                "layouts": row.total,
+                "latest_id": (history.latest_layout(connection, row.graph_id, row.view) or row).id,
+            }
+            for row in connection.execute(query.order_by(layouts.c.id.desc())).all()
+        ]
+
+
 def get_layout(store: Store, layout_id: int) -> Layout:
     with store.database.connect() as connection:
         return layout_record(history.find_layout(connection, layout_id))
 
 
 def layout_as_of(
-    store: Store, name: str, when: datetime | None = None, *, kind: str | None = None
+    store: Store,
+    name: str,
+    when: datetime | None = None,
+    *,
+    kind: str | None = None,
+    view: str = "",
 ) -> Layout:
     """Return the layout that was the graph's latest at a moment, by default now."""
     until = None if when is None else history.in_utc(when)
     with store.database.connect() as connection:
         graph = find_graph(connection, name)
         is_known = kind is None or is_storable(kind)
-        row = history.latest_layout(connection, graph.id, kind, until) if is_known else None
+        row = history.latest_layout(connection, graph.id, view, kind, until) if is_known else None
     if row is None:
         moment = "" if until is None else f" as of {iso(until)}"
         raise NotFoundError(f"the graph {name!r} has no such layout{moment}")
@@ -73,22 +103,21 @@ def best_layout(
     metric: str = "crossings",
     kind: str | None = None,
     revision: int | None = None,
+    view: str = "",
 ) -> Layout:
     """Return the layout with the lowest metric. Only those of one revision are comparable, so it
     is one of the given revision, or else of the current one, or else of the last that has any."""
-    where = LayoutFilter(kind=kind, revision=revision)
     with store.database.connect() as connection:
-        numbers = [revision]
+        wanted = LayoutFilter(view=view, kind=kind, revision=revision).conditions(connection, name)
         if revision is None:
-            graph = find_graph(connection, name)
-            query = history.LAYOUTS.where(*where.conditions(connection, name))
-            newest = connection.execute(query.order_by(_BY_TIME[0].desc()).limit(1)).first()
-            numbers = [graph.head, newest.revision] if newest else []
-        for number in numbers:
-            conditions = replace(where, revision=number).conditions(connection, name)
-            if row := history.best_layout(connection, metric, *conditions):
-                return layout_record(row)
-    raise NotFoundError(f"the graph {name!r} has no such layout")
+            row = history.best_of_view(
+                connection, find_graph(connection, name), view, metric, *wanted
+            )
+        else:
+            row = history.best_layout(connection, metric, *wanted)
+    if row is None:
+        raise NotFoundError(f"the graph {name!r} has no such layout")
+    return layout_record(row)
 
 
 def layout_result(store: Store, layout_id: int) -> Result:
@@ -116,15 +145,14 @@ def layout_nodes(
     if layer is not None:
         conditions.append(placements.c.layer == (layer if 0 <= layer <= LARGEST_NUMBER else -1))
     with store.database.connect() as connection:
-        revision_id = history.find_layout(connection, layout_id).revision_id
-        its_node = (nodes.c.revision_id == revision_id) & (
-            nodes.c.position == placements.c.position
-        )
-        query = (
-            select(nodes.c.name.label("id"), *_PLACE)
-            .join_from(placements, nodes, its_node)
-            .where(placements.c.layout_id == layout_id, *conditions)
-            .order_by(placements.c.layer, placements.c.order, placements.c.position)
+        layout = history.find_layout(connection, layout_id)
+        query = select(placements.c.name.label("id"), *_PLACE)
+        if not layout.view:
+            its_set = select(revisions.c.row_set_id).where(revisions.c.id == layout.revision_id)
+            its_node = (nodes.c.row_set_id == connection.scalar(its_set)) & _IS_PLACED
+            query = select(nodes.c.name.label("id"), *_PLACE).join_from(placements, nodes, its_node)
+        query = query.where(placements.c.layout_id == layout_id, *conditions).order_by(
+            placements.c.layer, placements.c.order, placements.c.number
         )
         return [cast(PlacedNode, row._asdict()) for row in connection.execute(query)]
 
@@ -143,21 +171,23 @@ def node_history(
     if not is_storable(node):
         raise absent
     named = (nodes.c.name_hash == name_hash(node), nodes.c.name == node)
-    placed = (placements.c.layout_id == layouts.c.id) & (placements.c.position == nodes.c.position)
-    query = (
-        select(*_BY_TIME, revisions.c.number, *_PLACE)
-        .join_from(layouts, revisions, layouts.c.revision_id == revisions.c.id)
-        .join(nodes, nodes.c.revision_id == layouts.c.revision_id)
-        .join(placements, placed)
-        .where(*named)
+    query = select(*_BY_TIME, revisions.c.number, *_PLACE).join_from(
+        layouts, revisions, layouts.c.revision_id == revisions.c.id
     )
+    of_layout = placements.c.layout_id == layouts.c.id
+    if where.view:
+        query = query.join(placements, of_layout).where(placements.c.name == node)
+    else:
+        query = query.join(nodes, nodes.c.row_set_id == revisions.c.row_set_id)
+        query = query.join(placements, of_layout & _IS_PLACED).where(*named)
     with store.database.connect() as connection:
-        of_graph = revisions.c.graph_id == find_graph(connection, name).id
-        anywhere = select(nodes.c.position).join(revisions).where(of_graph, *named).limit(1)
-        if connection.execute(anywhere).first() is None:
-            raise absent
         query = query.where(*where.conditions(connection, name))
         rows, following = fetch_page(connection, query, _BY_TIME, limit, cursor)
+        if not rows:
+            of_graph = row_sets.c.graph_id == find_graph(connection, name).id
+            anywhere = select(nodes.c.number).join(row_sets).where(of_graph, *named).limit(1)
+            if connection.execute(anywhere).first() is None:
+                raise absent
     return {"items": [_moment_record(row) for row in rows], "next": following}
 
 
@@ -187,11 +217,16 @@ def layout_record(row: Row[Any]) -> Layout:
         "job_id": row.job_id,
         "kind": row.kind,
         "options": row.options,
+        "view": _view_of(row),
         "metrics": row.metrics,
         "bounds": row.bounds,
         "pinned": row.pinned,
         "created_at": iso(row.created_at),
     }
+
+
+def _view_of(layout: Row[Any]) -> dict[str, Any]:
+    return json.loads(view_key(layout.options)) if layout.view else {}
 
 
 def _moment_record(row: Row[Any]) -> NodeMoment:

@@ -9,10 +9,13 @@ from sqlalchemy import Connection, Row, exc, func, insert, literal, select
 from lagen.errors import InputError, LimitError
 from lagen.kinds import DEFAULT_KIND
 from lagen.models.errors import ConflictError, QueueFullError, UnavailableError
-from lagen.models.revisions import find_revision, is_storable
+from lagen.models.names import is_storable
+from lagen.models.revisions import find_revision
 from lagen.models.tables import jobs, stages
-from lagen.worker.jobs.lifecycle import JobManager, queue_of
-from lagen.worker.jobs.planning import checked_options, digest_of, plan
+from lagen.views.options import view_key
+from lagen.worker.jobs.lifecycle import JobManager
+from lagen.worker.jobs.planning import checked_options, continuing, digest_of, plan
+from lagen.worker.jobs.queues import queue_of
 from lagen.worker.queue.broker import QUEUES
 from lagen.worker.records import Job, JobRequest
 from lagen.worker.service.checks import LONGEST_NAME, check_shape
@@ -49,7 +52,10 @@ def submit_batch(store: Store, requests: Sequence[JobRequest]) -> list[Job]:
 def retry(store: Store, job_id: int) -> Job:
     """Queue a failed or cancelled job, or an exact one with a gap, to go on from its stages."""
     with store.database.transaction() as connection:
-        JobManager(store).retry(connection, job_id)
+        ended = find_job(connection, job_id)
+        revision = find_revision(connection, ended.graph, ended.revision)
+        queue = queue_of(connection, revision, ended.kind, ended.options)
+        JobManager(store).retry(connection, job_id, queue)
         check_queue_depth(store, connection)
         job = job_record(find_job(connection, job_id)._mapping)
     wake_workers(store, [job])
@@ -72,11 +78,7 @@ def check_queue_depth(store: Store, connection: Connection, coming: int = 0) -> 
 
 
 def wake_workers(store: Store, accepted: Iterable[Job]) -> None:
-    waiting = [
-        (job["id"], queue_of(job["kind"], job["options"]))
-        for job in accepted
-        if job["state"] == "queued"
-    ]
+    waiting = [(job["id"], job["queue"]) for job in accepted if job["state"] == "queued"]
     try:
         for queue in QUEUES:
             if job_ids := [job_id for job_id, its_queue in waiting if its_queue == queue]:
@@ -112,9 +114,11 @@ def _accept(store: Store, connection: Connection, request: JobRequest) -> tuple[
     if (name := request.get("graph")) is None or request.get("from_stage") is not None:
         raise InputError("a job needs a graph, and from_stage needs from_job")
     kind = request.get("kind") or DEFAULT_KIND
-    options = checked_options(kind, request.get("options", {}), store.settings)
+    base, reuse = request.get("from_layout"), request.get("reuse", True)
+    given = continuing(kind, request.get("options", {}), base)
+    options = checked_options(kind, given, store.settings)
     revision = find_revision(connection, name, request.get("revision"))
-    values = plan(connection, revision, kind, options, reuse=request.get("reuse", True))
+    values = plan(connection, revision, kind, options, reuse=reuse, from_layout=base)
     return create_job(store, connection, revision, values | identity), True
 
 
@@ -126,8 +130,12 @@ def _continue(
     for field in ("graph", "revision", "kind"):
         if request.get(field) not in (None, its_own := getattr(source, field)):
             raise ConflictError(f"the {field} of job {source.id} is {its_own!r}")
+    if request.get("from_layout") is not None:
+        raise InputError("give either from_job or from_layout")
     given = source.options | request.get("options", {})
     options = checked_options(source.kind, given, store.settings)
+    if _drawn_graph(options) != _drawn_graph(source.options):
+        raise ConflictError(f"the stages of job {source.id} are of another view")
     taken = stored_stages(connection, source)
     names = [stage["name"] for stage in taken]
     if (last := request.get("from_stage")) is not None:
@@ -145,6 +153,11 @@ def _continue(
     if not job["reused"]:
         _copy_stages(connection, maker, names, job["id"])
     return job
+
+
+def _drawn_graph(options: dict[str, Any]) -> str:
+    """Identify the nodes and edges that a job's stages are about."""
+    return view_key({name: options[name] for name in options.keys() - {"bundle", "aspect"}})
 
 
 def _copy_stages(connection: Connection, source: int, names: list[str], target: int) -> None:

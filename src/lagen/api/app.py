@@ -8,14 +8,29 @@ from fastapi import FastAPI, HTTPException, Request, Response
 from fastapi.responses import JSONResponse
 from starlette.routing import Match
 
-from lagen.api import graphs, histories, jobs, layouts, openapi, operation, page, schedules
+from lagen.api import (
+    graphs,
+    histories,
+    jobs,
+    layouts,
+    openapi,
+    operation,
+    page,
+    pictures,
+    queries,
+    schedules,
+)
+from lagen.api.access import Exposure
 from lagen.api.gate import Gate
 from lagen.api.metrics import Metrics
 from lagen.api.problems import EXPECTED, problem_response
 from lagen.worker.service import Store
+from lagen.worker.service.pictures import Pictures
 
 _ROUTERS = (
     graphs.router,
+    queries.router,
+    pictures.router,
     jobs.router,
     layouts.router,
     histories.router,
@@ -40,7 +55,7 @@ class _App(FastAPI):
         return super().openapi()
 
 
-def create_app(store: Store, *, needs_token: bool, is_stopping: Callable[[], bool]) -> FastAPI:
+def create_app(store: Store, *, exposure: Exposure, is_stopping: Callable[[], bool]) -> FastAPI:
     """Requests that wait for a job end once ``is_stopping`` says so."""
     app = _App(
         title="Lagen",
@@ -55,7 +70,8 @@ def create_app(store: Store, *, needs_token: bool, is_stopping: Callable[[], boo
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.store, app.state.metrics = store, Metrics(store)
-    app.state.needs_token, app.state.is_stopping = needs_token, is_stopping
+    app.state.pictures = Pictures(store)
+    app.state.exposure, app.state.is_stopping = exposure, is_stopping
     for router in _ROUTERS:
         app.include_router(router)
     for error in EXPECTED:

@@ -10,15 +10,15 @@ from fastapi.responses import StreamingResponse
 
 from lagen.api.bodies import FILE_BODY, FileBody
 from lagen.api.lanes import heavy, reading, writing
-from lagen.api.reading import Reading, read_upload
-from lagen.api.records import Listing, RetentionRules, Upload
-from lagen.api.routing import Cursor, Id, Json, Limit, Name, NodeId, Store, new_router
+from lagen.api.reading import FileName, Reading, read_upload
+from lagen.api.records import Upload
+from lagen.api.routing import Cursor, Id, Json, Limit, Name, Store, new_router
 from lagen.formats.common.decoding import decompress
 from lagen.formats.json.graph_json import graph_to_json
 from lagen.models.paging import DEFAULT_LIMIT
 from lagen.worker import service
-from lagen.worker.records import GraphInfo, Page, Patch, RelatedNode, Relation, Revision
-from lagen.worker.service.checks import LONGEST_NAME, check_name, check_shape
+from lagen.worker.records import GraphInfo, Page, Patch, RetentionRules, Revision
+from lagen.worker.service.checks import check_name, check_shape
 
 router = new_router("graphs")
 _ARCHIVE_TYPE = "application/x-ndjson"
@@ -32,10 +32,7 @@ def upload(
     name: Name,
     options: Reading,
     file: FileBody,
-    filename: Annotated[
-        str | None,
-        Query(max_length=LONGEST_NAME, description="The file's name, for messages and as a hint"),
-    ] = None,
+    filename: FileName = None,
 ) -> Upload:
     """Make a file the graph's current revision. Content that was there before keeps its number."""
     check_name(name, "graph")
@@ -47,7 +44,7 @@ def upload(
 @router.patch("/graphs/{name}")
 @heavy
 def patch_graph(store: Store, name: Name, patch: Json[Patch]) -> Revision:
-    """Add and remove nodes and edges, all or none. What does not fit the graph is a conflict."""
+    """Add, remove and change nodes and edges, all or none. What does not fit is a conflict."""
     return service.patch_graph(store, name, patch)
 
 
@@ -89,26 +86,10 @@ def read_revision(store: Store, name: Name, revision: Id) -> Response:
     return Response(json.dumps(graph_to_json(graph)), media_type="application/json")
 
 
-@router.get("/graphs/{name}/related")
-@heavy
-def related_nodes(
-    store: Store,
-    name: Name,
-    node: NodeId,
-    relation: Relation = "neighbours",
-    revision: Annotated[int | None, Query(description="By default the current one")] = None,
-    depth: Annotated[
-        int | None, Query(ge=1, description="1 by default, unbounded for ancestors and descendants")
-    ] = None,
-) -> Listing[RelatedNode]:
-    """List a node's neighbours, ancestors or descendants, the nearest first."""
-    return {"items": service.related_nodes(store, name, node, relation, revision, depth)}
-
-
 @router.put("/graphs/{name}/retention")
 @writing
 def set_retention(store: Store, name: Name, rules: Json[RetentionRules]) -> GraphInfo:
-    """Replace the rules and apply them. A layout stays if either rule keeps it, or a pin."""
+    """Replace the rules and apply them. A layout stays if any rule keeps it, or a pin."""
     check_shape(rules, RetentionRules, "retention")
     return service.set_retention(store, name, **rules)
 
@@ -118,9 +99,13 @@ def set_retention(store: Store, name: Name, rules: Json[RetentionRules]) -> Grap
     response_class=StreamingResponse,
     responses={200: {"content": {_ARCHIVE_TYPE: {}}}},
 )
-async def export_graph(store: Store, name: Name) -> StreamingResponse:
+async def export_graph(
+    store: Store,
+    name: Name,
+    schedules: Annotated[bool, Query(description="Include its schedules")] = False,
+) -> StreamingResponse:
     """Export a graph with its history, as JSON Lines."""
-    lines = await reading(service.export_graph)(store, name)
+    lines = await reading(service.export_graph)(store, name, schedules)
     next_line = heavy(lambda: next(lines, b""))
 
     async def stream() -> AsyncIterator[bytes]:

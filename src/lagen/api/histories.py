@@ -8,10 +8,12 @@ from pydantic import BeforeValidator
 
 from lagen.api.files import PICTURES, PictureFormat, file_response, offering
 from lagen.api.lanes import heavy, reading
+from lagen.api.parameters import View
+from lagen.api.records import Listing
 from lagen.api.routing import Cursor, Limit, Name, NodeId, OfKind, Store, new_router
 from lagen.models.paging import DEFAULT_LIMIT
 from lagen.worker import service
-from lagen.worker.records import Layout, Metric, NodeMoment, Page
+from lagen.worker.records import Layout, Metric, NodeMoment, Page, ViewInfo
 
 router = new_router("histories")
 
@@ -30,6 +32,7 @@ _OfRevision = Annotated[int | None, Query(description="Only of this revision")]
 
 
 async def _filter(
+    view: View,
     kind: OfKind = None,
     revision: _OfRevision = None,
     since: Annotated[_Time, Query(description="Made at or after this time")] = None,
@@ -40,6 +43,7 @@ async def _filter(
     most: float | None = None,
 ) -> service.LayoutFilter:
     return service.LayoutFilter(
+        view=service.view_digest(view),
         kind=kind,
         revision=revision,
         since=since,
@@ -68,16 +72,24 @@ def list_layouts(
     return service.list_layouts(store, name, where, sort=sort, limit=limit, cursor=cursor)
 
 
+@router.get("/graphs/{name}/views")
+@reading
+def list_views(store: Store, name: Name) -> Listing[ViewInfo]:
+    """List the views that have a history. Their options, as parameters, select that history."""
+    return {"items": service.list_views(store, name)}
+
+
 @router.get("/graphs/{name}/layouts/latest")
 @reading
 def latest_layout(
     store: Store,
     name: Name,
+    view: View,
     as_of: Annotated[_Time, Query(description="By default now")] = None,
     kind: OfKind = None,
 ) -> Layout:
     """Find the layout that was the graph's latest at a moment."""
-    return service.layout_as_of(store, name, as_of, kind=kind)
+    return service.layout_as_of(store, name, as_of, kind=kind, view=service.view_digest(view))
 
 
 @router.get("/graphs/{name}/layouts/best")
@@ -85,12 +97,15 @@ def latest_layout(
 def best_layout(
     store: Store,
     name: Name,
+    view: View,
     metric: Metric = "crossings",
     kind: OfKind = None,
     revision: _OfRevision = None,
 ) -> Layout:
     """Find the layout with the lowest metric in one revision, by default the last that has any."""
-    return service.best_layout(store, name, metric=metric, kind=kind, revision=revision)
+    return service.best_layout(
+        store, name, metric=metric, kind=kind, revision=revision, view=service.view_digest(view)
+    )
 
 
 @router.get("/graphs/{name}/positions")

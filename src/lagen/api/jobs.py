@@ -19,7 +19,18 @@ from lagen.api.files import (
 from lagen.api.lanes import heavy, reading, writing
 from lagen.api.layouts import layout_file
 from lagen.api.records import Batch, Listing
-from lagen.api.routing import Cursor, Id, Json, Limit, OfGraph, OfKind, Store, choice, new_router
+from lagen.api.routing import (
+    Cursor,
+    Id,
+    Json,
+    Limit,
+    OfGraph,
+    OfKind,
+    Prefix,
+    Store,
+    choice,
+    new_router,
+)
 from lagen.errors import InputError
 from lagen.formats import writing as export
 from lagen.models.paging import DEFAULT_LIMIT
@@ -38,6 +49,7 @@ _EVENTS_TYPE = "text/event-stream"
 def submit(
     store: Store,
     response: Response,
+    prefix: Prefix,
     request: Json[JobRequest],
     idempotency_key: Annotated[
         str | None, Header(description="A repeated request with this key gets the same job")
@@ -49,7 +61,7 @@ def submit(
             raise InputError("the header and the body have different idempotency keys")
         request["idempotency_key"] = idempotency_key
     job = _logged(service.submit(store, request), "submitted")
-    response.headers["Location"] = f"/v1/jobs/{job['id']}"
+    response.headers["Location"] = f"{prefix}/v1/jobs/{job['id']}"
     return job
 
 

@@ -63,6 +63,9 @@ def _gauges(figures: Figures) -> Iterator[GaugeMetricFamily]:
     yield _gauge("graphs", "Stored graphs", figures["graphs"])
     yield _gauge("layouts", "Stored layouts", figures["layouts"])
     yield _gauge("schedules", "Stored schedules", figures["schedules"])
+    failing = figures["failing_schedules"]
+    yield _gauge("schedules_failing", "Schedules whose last ended run failed", failing)
+    yield _gauge("webhooks_pending", "Webhook calls yet to succeed", figures["pending_webhooks"])
     yield _gauge("schedulers", "Schedulers that are alive", figures["schedulers"])
     queues = figures["queues"].items()
     for name, meaning, values in (

@@ -16,7 +16,7 @@ from lagen.formats import writing as export
 from lagen.formats.options import ReadOptions
 from lagen.kinds import KINDS, Kind
 from lagen.model.limits import LIMITS, limit
-from lagen.model.options import OptionSet, Size
+from lagen.model.options import OptionSet, Size, Texts
 from lagen.worker import service
 from lagen.worker.jobs.option_types import choices_of, option_types
 
@@ -28,6 +28,7 @@ _TYPES: dict[Any, Any] = {
     float: "number",
     str: "text",
     Size: "size",
+    Texts: "texts",
 }
 
 
@@ -67,13 +68,13 @@ async def about(store: Store, request: Request) -> About:
     return {
         "version": request.app.version,
         "scope": request.state.scope,
-        "needs_token": request.app.state.needs_token,
+        "needs_token": request.app.state.exposure.needs_token,
         "kinds": [_describe_kind(name, kind) for name, kind in KINDS.items()],
         "read_options": _describe_options(ReadOptions),
         "output_formats": list(export.FORMATS),
         "limits": {name: limit(name) for name in LIMITS}
         | {"json_bytes": LARGEST_JSON, "queued": settings.max_queued}
-        | {"seconds": settings.max_seconds},
+        | {"seconds": settings.max_seconds, "picture_nodes": settings.max_picture_nodes},
     }
 
 

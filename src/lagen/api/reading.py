@@ -11,6 +11,7 @@ from fastapi import Depends, Query
 from lagen.errors import InputError
 from lagen.formats.options import ReadOptions
 from lagen.model.graph import Graph
+from lagen.worker.service.checks import LONGEST_NAME
 
 _HINTS = get_type_hints(ReadOptions)
 _FLAG = re.compile(rf"(?<![\w-])--(no-)?({'|'.join(_HINTS).replace('_', '-')})(?![\w-])")
@@ -67,3 +68,7 @@ class _Options:
 
 
 Reading = Annotated[dict[str, Any], Depends(_Options())]
+FileName = Annotated[
+    str | None,
+    Query(max_length=LONGEST_NAME, description="The file's name, for messages and as a hint"),
+]

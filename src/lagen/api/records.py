@@ -4,7 +4,7 @@ from typing import Any, Generic, Literal, NotRequired
 
 from typing_extensions import TypedDict
 
-from lagen.worker.records import Bounds, Figures, Item, JobRequest, Process, Revision, Scope
+from lagen.worker.records import Bounds, Figures, Hidden, Item, JobRequest, Process, Revision, Scope
 
 
 class Problem(TypedDict):
@@ -34,13 +34,6 @@ class Batch(TypedDict):
     jobs: list[JobRequest]
 
 
-class RetentionRules(TypedDict, total=False):
-    """Keep the last so many layouts, and those of the last so many days. None: keep all."""
-
-    keep_last: int | None
-    keep_days: float | None
-
-
 class DrawnNode(TypedDict):
     """A node's box. ``x`` and ``y`` are its centre in points, and y grows downward."""
 
@@ -53,6 +46,9 @@ class DrawnNode(TypedDict):
     order: NotRequired[int]
     label: NotRequired[str]
     attrs: NotRequired[dict[str, Any]]
+    members: NotRequired[list[str]]
+    hidden: NotRequired[Hidden]
+    hubs: NotRequired[list[str]]
 
 
 class DrawnEdge(TypedDict):
@@ -78,11 +74,13 @@ class LayoutJson(TypedDict, total=False):
     bounds: Bounds
     order: list[str]
     crossed: list[list[str]]
+    omitted: list[dict[str, Any]]
+    view: dict[str, Any]
 
 
 class Option(TypedDict):
     name: str
-    type: Literal["boolean", "integer", "number", "text", "size", "pair", "json"]
+    type: Literal["boolean", "integer", "number", "text", "size", "pair", "texts", "json"]
     choices: list[str]
     default: Any
     help: str

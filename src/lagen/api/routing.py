@@ -1,5 +1,6 @@
 """What all routes share: strict queries, JSON bodies and the usual parameters."""
 
+import re
 from collections.abc import Callable, Coroutine, Iterable, Iterator
 from typing import Annotated, Any, TypeVar
 
@@ -16,6 +17,7 @@ from lagen.models.paging import LARGEST_LIMIT
 from lagen.worker import service
 
 Record = TypeVar("Record")
+PREFIX = re.compile(r"(/[A-Za-z0-9._~%-]+)+")
 
 
 def new_router(tag: str, prefix: str = "/v1") -> APIRouter:
@@ -73,6 +75,13 @@ async def _store(request: Request) -> service.Store:
     return store
 
 
+async def _prefix(request: Request) -> str:
+    """Return the path that a proxy has put before the server's own."""
+    forwarded = request.headers.get("x-forwarded-prefix", "").rstrip("/")
+    return forwarded if PREFIX.fullmatch(forwarded) else str(request.app.state.exposure.prefix)
+
+
+Prefix = Annotated[str, Depends(_prefix)]
 Store = Annotated[service.Store, Depends(_store)]
 #: A body that the service checks, with the same messages as on the command line.
 Json = Annotated[Record, SkipValidation, Body()]
@@ -83,3 +92,4 @@ Cursor = Annotated[str | None, Query(description="The `next` of the page before"
 OfKind = Annotated[str | None, choice(KINDS, "Only of this kind of job")]
 OfGraph = Annotated[str | None, Query(description="Only of this graph")]
 NodeId = Annotated[str, Query(description="The node's id")]
+OfRevision = Annotated[int | None, Query(description="By default the current revision")]

@@ -3,20 +3,22 @@
 from fastapi import Response
 
 from lagen.api.lanes import reading, writing
-from lagen.api.routing import Cursor, Id, Json, Limit, OfGraph, Store, new_router
+from lagen.api.routing import Cursor, Id, Json, Limit, OfGraph, Prefix, Store, new_router
 from lagen.models.paging import DEFAULT_LIMIT
 from lagen.worker import service
-from lagen.worker.records import Page, Schedule, ScheduleRequest
+from lagen.worker.records import Job, Page, Schedule, ScheduleChange, ScheduleRequest
 
 router = new_router("schedules")
 
 
 @router.post("/schedules", status_code=201)
 @writing
-def add_schedule(store: Store, response: Response, request: Json[ScheduleRequest]) -> Schedule:
+def add_schedule(
+    store: Store, response: Response, prefix: Prefix, request: Json[ScheduleRequest]
+) -> Schedule:
     """Add a schedule. By default it is stable, and skips an unchanged graph unless it improves."""
     schedule = service.add_schedule(store, request)
-    response.headers["Location"] = f"/v1/schedules/{schedule['id']}"
+    response.headers["Location"] = f"{prefix}/v1/schedules/{schedule['id']}"
     return schedule
 
 
@@ -32,6 +34,20 @@ def list_schedules(
 @reading
 def get_schedule(store: Store, id: Id) -> Schedule:
     return service.get_schedule(store, id)
+
+
+@router.patch("/schedules/{id}")
+@writing
+def edit_schedule(store: Store, id: Id, change: Json[ScheduleChange]) -> Schedule:
+    """Change what is given. Options are merged, and one that is null goes back to its default."""
+    return service.edit_schedule(store, id, change)
+
+
+@router.post("/schedules/{id}/run", status_code=202)
+@writing
+def run_schedule(store: Store, id: Id) -> Job:
+    """Submit its job now, even if it is paused. The next regular run stays as it is."""
+    return service.run_schedule(store, id)
 
 
 @router.post("/schedules/{id}/pause")

@@ -3,11 +3,13 @@
 import logging
 import socket
 import subprocess
+import warnings
 
 import uvicorn
 
+from lagen.api.access import Exposure
 from lagen.api.app import create_app
-from lagen.errors import InputError, LagenError
+from lagen.errors import InputError, LagenError, LagenWarning
 from lagen.worker.processes.shutdown import Shutdown
 from lagen.worker.service import Store
 
@@ -44,10 +46,12 @@ class Server(uvicorn.Server):
         store: Store,
         shutdown: Shutdown,
         *,
-        needs_token: bool,
+        exposure: Exposure,
         helpers: list[subprocess.Popen[bytes]],
     ) -> None:
-        app = create_app(store, needs_token=needs_token, is_stopping=lambda: self.should_exit)
+        # What a picture leaves out is nothing for the operator's log.
+        warnings.simplefilter("ignore", LagenWarning)
+        app = create_app(store, exposure=exposure, is_stopping=lambda: self.should_exit)
         config = uvicorn.Config(
             app,
             log_config=None,

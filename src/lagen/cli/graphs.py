@@ -13,11 +13,13 @@ from lagen.cli import flags
 from lagen.cli.files import graph_name, opened, read_graph, read_json
 from lagen.cli.listing import Columns, created, print_items, print_pages
 from lagen.cli.messages import say
+from lagen.cli.queries import answer_flags, print_answer
 from lagen.cli.storage import current_store
 from lagen.errors import InputError
 from lagen.formats.writing import check_destination
 from lagen.worker import service
 from lagen.worker.records import Relation
+from lagen.worker.service.spreadsheets import records_csv
 
 _GZIP_MAGIC = b"\x1f\x8b"
 _SIZE: Columns = {"revision": "revision", "nodes": "nodes", "edges": "edges"}
@@ -55,7 +57,8 @@ def patch(name: str, file: str) -> None:
 
     \b
     {"base": 3, "remove_edges": [{"source": "a", "target": "b"}], "remove_nodes": ["c"],
-     "add_nodes": [{"id": "d", "attrs": {}}], "add_edges": [{"source": "a", "target": "d"}]}
+     "add_nodes": [{"id": "d", "attrs": {}}], "add_edges": [{"source": "a", "target": "d"}],
+     "change_nodes": [{"id": "a", "attrs": {"color": "red", "shape": null}, "cluster": null}]}
     """
     changes = read_json(file)
     print(service.patch_graph(current_store(), name, changes)["revision"])
@@ -75,30 +78,44 @@ def revisions(name: str, limit: int | None, as_json: bool) -> None:
 @click.argument("node")
 @click.argument("relation", type=click.Choice(get_args(Relation)), default="neighbours")
 @click.option("--depth", type=int, metavar="N", help="The most edges between the two nodes")
-@flags.revision_flag
-@flags.json_flag
+@answer_flags
 def related(
-    name: str, node: str, relation: Relation, depth: int | None, revision: int | None, as_json: bool
+    name: str, node: str, relation: Relation, depth: int | None, revision: int | None, **form: bool
 ) -> None:
     """List a NODE's neighbours, ancestors or descendants."""
     found = service.related_nodes(current_store(), name, node, relation, revision, depth)
-    print_items(found, {"node": "id", "distance": "distance"}, as_json)
+    to_csv = partial(records_csv, ("id", "distance"), found)
+    print_answer(found, found, {"node": "id", "distance": "distance"}, to_csv, **form)
+
+
+@graph.command()
+@click.argument("name", metavar="GRAPH")
+@flags.json_flag
+def views(name: str, as_json: bool) -> None:
+    """List the views of a GRAPH that have a history."""
+    columns = {"layouts": "layouts", "latest": "latest_id", "view": "view"}
+    print_items(service.list_views(current_store(), name), columns, as_json)
 
 
 @graph.command()
 @click.argument("name", metavar="GRAPH")
 @click.option("--last", type=int, metavar="N", help="Keep the newest N layouts")
 @click.option("--days", type=float, metavar="N", help="Keep the layouts of the last N days")
+@click.option("--daily", type=int, metavar="N", help="Keep the last layout of each of N days")
+@click.option("--weekly", type=int, metavar="N", help="Keep the last layout of each of N weeks")
+@click.option("--monthly", type=int, metavar="N", help="Keep the last layout of each of N months")
+@click.option("--best", is_flag=True, default=None, help="Keep the layout with fewest crossings")
 @click.option("--all", "everything", is_flag=True, help="Keep every layout")
-def keep(name: str, last: int | None, days: float | None, everything: bool) -> None:
-    """Set a GRAPH's retention rules, and delete the layouts that no rule keeps.
+def keep(name: str, everything: bool, **given: Any) -> None:
+    """Set a GRAPH's retention rules, and delete the layouts, revisions and jobs that none keeps.
 
-    Pinned layouts and the latest one always stay.
+    The rules hold for each view by itself. Pinned layouts and the latest one always stay.
     """
-    if everything != (last is None and days is None):
-        raise click.UsageError("give --last or --days or both, or else --all")
+    rules = {f"keep_{rule}": value for rule, value in given.items() if value is not None}
+    if everything == bool(rules):
+        raise click.UsageError("give rules such as --last or --days, or else --all")
     before = service.get_graph(current_store(), name)["layouts"]
-    after = service.set_retention(current_store(), name, keep_last=last, keep_days=days)["layouts"]
+    after = service.set_retention(current_store(), name, **rules)["layouts"]
     say(f"{name}: kept {after} of {before} layouts")
 
 
@@ -112,9 +129,10 @@ def delete(name: str) -> None:
 @graph.command()
 @click.argument("name", metavar="GRAPH")
 @click.option("-o", "--output", metavar="OUT", help="The file to write; .gz compresses it")
-def export(name: str, output: str | None) -> None:
+@click.option("--schedules", is_flag=True, help="Include its schedules, which an import starts")
+def export(name: str, output: str | None, schedules: bool) -> None:
     """Write a GRAPH with all its revisions and layouts, as JSON Lines."""
-    lines = service.export_graph(current_store(), name)
+    lines = service.export_graph(current_store(), name, schedules)
     if output is None or output == "-":
         sys.stdout.buffer.writelines(lines)
         return
@@ -148,5 +166,6 @@ def import_(file: str, name: str | None) -> None:
 
 
 def _rules(item: dict[str, Any]) -> str:
-    last, days = item["retention"]["keep_last"], item["retention"]["keep_days"]
-    return " or ".join(filter(None, [last and f"last {last}", days and f"{days:g} days"])) or "all"
+    rules = {rule.removeprefix("keep_"): n for rule, n in item["retention"].items() if n}
+    phrases = {"last": "last {}", "days": "{:g} days", "best": "best"}
+    return " or ".join(phrases.get(r, f"{{}} {r}").format(n) for r, n in rules.items()) or "all"

@@ -1,5 +1,6 @@
 """``lagen history``, and the commands on stored layouts."""
 
+from collections.abc import Sequence
 from datetime import datetime
 from functools import partial
 from typing import Any
@@ -9,7 +10,9 @@ import click
 from lagen.cli import flags
 from lagen.cli.files import PICTURE_FORMATS, RESULT_FORMATS, output_format, write_bytes, write_json
 from lagen.cli.listing import Columns, created, print_fields, print_items, print_pages
+from lagen.cli.messages import say
 from lagen.cli.storage import current_store
+from lagen.cli.view_flags import view_flags
 from lagen.kinds import KINDS
 from lagen.models.history import METRICS
 from lagen.worker import service
@@ -46,9 +49,11 @@ _TIME: dict[str, Any] = {"type": flags.moment, "metavar": "TIME"}
 @click.option("--best", is_flag=True, help="Just the revision's layout with the lowest metric")
 @click.option("--node", metavar="ID", help="List this node's layer, order and position")
 @click.option("--chart", metavar="OUT", help="Chart the metrics over time as .svg, .png or .pdf")
+@view_flags
 @flags.listing_flags
 def history(
     name: str,
+    view: dict[str, Any],
     sort: str,
     as_of: datetime | None,
     best: bool,
@@ -59,9 +64,13 @@ def history(
     pinned: bool,
     **filters: Any,
 ) -> None:
-    """List a GRAPH's layouts, the newest first. Times without a zone are local."""
+    """List a GRAPH's layouts, the newest first, or with a view's flags those of that view.
+
+    Times without a zone are local.
+    """
     given = {key: value for key, value in filters.items() if value is not None}
     given |= {"pinned": True} if pinned else {}
+    given["view"] = service.view_digest(view)
     if best + sum(mode is not None for mode in (as_of, node, chart)) + (sort != "time") > 1:
         raise click.UsageError("give only one of --sort, --as-of, --best, --node and --chart")
     store, where = current_store(), service.LayoutFilter(**given)
@@ -83,6 +92,8 @@ def history(
     else:
         fetch = partial(service.list_layouts, store, name, where, sort=sort)
         print_pages(fetch, _LAYOUT, limit, as_json)
+        if not (view or as_json) and service.list_views(store, name):
+            say(f"Views have histories of their own: `lagen graph views {name}` lists them.")
 
 
 @click.command()
@@ -146,7 +157,7 @@ def forget(layout: int) -> None:
 
 
 def _allow_only(given: dict[str, Any], mode: str, *allowed: str) -> None:
-    if others := given.keys() - set(allowed):
+    if others := given.keys() - {"view", *allowed}:
         raise click.UsageError(f"{mode} does not go with --{min(others)}")
 
 
@@ -157,6 +168,7 @@ def _print_summary(difference: Difference) -> None:
             "removed nodes": _counted(difference["removed_nodes"]),
             "added edges": _counted(_arrows(difference["added_edges"])),
             "removed edges": _counted(_arrows(difference["removed_edges"])),
+            **{what: _counted(names) for what, names in _changes(difference).items() if names},
             "moved nodes": _counted([move["id"] for move in difference["moved_nodes"]]),
             "unmoved nodes": difference["unmoved_nodes"],
             "median move": f"{difference['median_distance']:g} points",
@@ -168,7 +180,19 @@ def _print_summary(difference: Difference) -> None:
     )
 
 
-def _arrows(edges: list[EdgeEnds]) -> list[str]:
+def _changes(difference: Difference) -> dict[str, list[str]]:
+    return {
+        "changed nodes": [
+            f"{node['id']} ({' '.join([*node['attrs'], *node.keys() & {'clusters'}])})"
+            for node in difference["changed_nodes"]
+        ],
+        "changed edges": _arrows(difference["changed_edges"]),
+        "changed clusters": [cluster["name"] for cluster in difference["changed_clusters"]],
+        "changed attributes": list(difference["changed_attrs"]),
+    }
+
+
+def _arrows(edges: Sequence[EdgeEnds]) -> list[str]:
     return [f"{edge['source']} -> {edge['target']}" for edge in edges]
 
 

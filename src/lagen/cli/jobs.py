@@ -23,9 +23,15 @@ from lagen.kinds import KINDS
 from lagen.models.errors import ConflictError
 from lagen.worker import service
 from lagen.worker.jobs.lifecycle import JobManager
-from lagen.worker.records import Figures, JobDetail, State
+from lagen.worker.records import Figures, Job, JobDetail, State
 
 _CANCEL_SECONDS = 5
+
+
+def _layout_cell(job: Job) -> object:
+    return "deleted" if job["layout_deleted"] else job["layout_id"]
+
+
 _COLUMNS: Columns = {
     "job": "id",
     "state": "state",
@@ -33,7 +39,7 @@ _COLUMNS: Columns = {
     "graph": "graph",
     "revision": "revision",
     "attempts": "attempts",
-    "layout": "layout_id",
+    "layout": _layout_cell,
     "submitted": created,
 }
 
@@ -132,7 +138,7 @@ def _print_job(job: JobDetail) -> None:
             "options": job["options"],
             "from": job["from_job"] and f"stage {job['from_stage']} of job {job['from_job']}",
             "bounds": job["bounds"],
-            "layout": job["layout_id"],
+            "layout": _layout_cell(job),
             "submitted": created(job),
             "ended": local_time(job["finished_at"]),
         }

@@ -1,5 +1,6 @@
 """``lagen schedule``."""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import Any, cast
 
@@ -9,10 +10,10 @@ from lagen.cli import flags
 from lagen.cli.listing import Columns, cell, local_time, print_pages
 from lagen.cli.messages import say
 from lagen.cli.storage import current_store
-from lagen.cli.submit import kind_flags
-from lagen.kinds import DEFAULT_KIND
+from lagen.cli.submit import follow, kind_flags, wait_flag
+from lagen.kinds import DEFAULT_KIND, KINDS
 from lagen.worker import service
-from lagen.worker.records import Schedule, ScheduleRequest
+from lagen.worker.records import Schedule, ScheduleChange, ScheduleRequest
 
 _schedule_argument = click.argument("schedule_id", type=int, metavar="SCHEDULE")
 
@@ -22,20 +23,28 @@ def schedule() -> None:
     """Lay a stored graph out again and again. `lagen scheduler` or `lagen serve` must run."""
 
 
+_timing_flags = flags.together(
+    click.option("--cron", metavar="EXPRESSION", help='When to run, such as "0 3 * * *"'),
+    click.option("--timezone", metavar="ZONE", help="The zone of --cron [default: UTC]"),
+    click.option(
+        "--every", type=flags.duration, metavar="TIME", help="An interval: 90s, 15m, 6h, 1d"
+    ),
+    click.option(
+        "--skip-unchanged/--no-skip-unchanged",
+        default=None,
+        help="Skip a run if the graph has not changed [default: yes, unless --improve]",
+    ),
+)
+
+
 @schedule.command()
 @click.argument("graph")
-@click.option("--cron", metavar="EXPRESSION", help='When to run, such as "0 3 * * *"')
-@click.option("--timezone", default="UTC", metavar="ZONE", help="The zone of --cron [default: UTC]")
-@click.option("--every", type=flags.duration, metavar="TIME", help="An interval: 90s, 15m, 6h, 1d")
-@click.option(
-    "--skip-unchanged/--no-skip-unchanged",
-    default=None,
-    help="Skip a run if the graph has not changed [default: yes, unless --improve]",
-)
+@_timing_flags
 @kind_flags
 def add(graph: str, kind: str | None, options: dict[str, Any], **timing: Any) -> None:
     """Add a schedule for a stored GRAPH, and print its id. Its layouts are --stable by default."""
     request = {"graph": graph, "kind": kind or DEFAULT_KIND, "options": options, **timing}
+    request["timezone"] = "UTC" if timing["timezone"] is None else timing["timezone"]
     added = service.add_schedule(current_store(), cast(ScheduleRequest, request))
     print(added["id"])
     say(f"The first run is at {local_time(added['next_run_at'])}.")
@@ -56,10 +65,33 @@ def list_(graph: str | None, limit: int | None, as_json: bool) -> None:
         "next run": lambda item: local_time(item["next_run_at"]) or "paused",
         "last job": "last_job_id",
         "last run": "last_outcome",
+        "last success": lambda item: local_time(item["last_success_at"]),
         "options": "options",
     }
     fetch = partial(service.list_schedules, current_store(), graph=graph)
     print_pages(fetch, columns, limit, as_json)
+
+
+@schedule.command()
+@_schedule_argument
+@_timing_flags
+@click.option("--unset", multiple=True, metavar="OPTION", help="Give this option its default again")
+@flags.option_flags(*(kind.options for kind in KINDS.values()))
+def edit(schedule_id: int, unset: Sequence[str], options: dict[str, Any], **timing: Any) -> None:
+    """Change a SCHEDULE's timing or options. What is not given stays."""
+    cleared = {name.lstrip("-").replace("-", "_"): None for name in unset}
+    change = cast(ScheduleChange, {"options": cleared | options, **timing})
+    edited = service.edit_schedule(current_store(), schedule_id, change)
+    if edited["next_run_at"] is not None:
+        say(f"The next run is at {local_time(edited['next_run_at'])}.")
+
+
+@schedule.command()
+@_schedule_argument
+@wait_flag
+def run(schedule_id: int, wait: bool) -> None:
+    """Submit a SCHEDULE's job now, and print its id. The next regular run stays as it is."""
+    follow([service.run_schedule(current_store(), schedule_id)], wait)
 
 
 @schedule.command()

@@ -30,6 +30,12 @@ log = logging.getLogger("lagen")
 )
 @click.option("--require-token", is_flag=True, help="Require tokens on loopback too")
 @click.option(
+    "--proxy-authenticates",
+    is_flag=True,
+    help="On loopback, accept a proxy's requests without tokens",
+)
+@click.option("--prefix", default="", metavar="PATH", help="The path that a proxy serves it under")
+@click.option(
     "--workers/--no-workers",
     default=None,
     help="Also run a worker and the scheduler [default: unless PostgreSQL or Redis is set]",
@@ -38,13 +44,22 @@ log = logging.getLogger("lagen")
     "--concurrency", type=click.IntRange(0, 256), metavar="N", help="As for `lagen worker`"
 )
 def serve(
-    port: int, host: str, require_token: bool, workers: bool | None, concurrency: int | None
+    port: int,
+    host: str,
+    require_token: bool,
+    proxy_authenticates: bool,
+    prefix: str,
+    workers: bool | None,
+    concurrency: int | None,
 ) -> None:
     """Serve the HTTP API and the web page, until Ctrl-C or SIGTERM."""
-    from lagen.api.access import HOW_TO_GET_A_TOKEN, is_loopback
+    from lagen.api.access import HOW_TO_GET_A_TOKEN, Exposure, is_loopback
+    from lagen.api.routing import PREFIX
     from lagen.api.server import Server, listen
     from lagen.worker import service
 
+    if (prefix := prefix.rstrip("/")) and not PREFIX.fullmatch(prefix):
+        raise click.UsageError("--prefix must be a path like /lagen")
     start_logging()
     store = current_store()
     if workers is None:
@@ -57,7 +72,10 @@ def serve(
             log.warning("requests need a token, and there is none yet; %s", HOW_TO_GET_A_TOKEN)
         if not workers:
             log.info("jobs and schedules are left to `lagen worker` and `lagen scheduler`")
-        server = Server(store, shutdown, needs_token=needs_token, helpers=helpers)
+        exposure = Exposure(
+            needs_token=needs_token, trusts_proxy=proxy_authenticates, prefix=prefix
+        )
+        server = Server(store, shutdown, exposure=exposure, helpers=helpers)
         log.info("the server is ready at %s", _address(listener))
         server.run([listener])
 

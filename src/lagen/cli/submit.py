@@ -15,7 +15,7 @@ from lagen.errors import CancelledError, InputError
 from lagen.kinds import DEFAULT_KIND, KINDS
 from lagen.models.errors import UnavailableError
 from lagen.worker import service
-from lagen.worker.jobs.lifecycle import JobManager, queue_of
+from lagen.worker.jobs.lifecycle import JobManager
 from lagen.worker.jobs.planning import checked_options
 from lagen.worker.records import ACTIVE_STATES, Job, JobRequest
 from lagen.worker.settings import Settings
@@ -27,6 +27,9 @@ kind_flags = flags.together(
         "--kind", type=click.Choice(list(KINDS)), help=f"The job's kind [default: {DEFAULT_KIND}]"
     ),
     flags.option_flags(*(kind.options for kind in KINDS.values())),
+)
+from_layout_flag = click.option(
+    "--from-layout", type=int, metavar="LAYOUT", help="Stay close to this layout, or improve it"
 )
 wait_flag = click.option("--wait", is_flag=True, help="Return when the job has ended")
 
@@ -40,6 +43,7 @@ wait_flag = click.option("--wait", is_flag=True, help="Return when the job has e
 @click.option("--key", metavar="TEXT", help="Give the same job again when this key is repeated")
 @click.option("--from-job", type=int, metavar="JOB", help="Go on from this job's stored stages")
 @click.option("--from-stage", metavar="STAGE", help="The last stage to take [default: all]")
+@from_layout_flag
 @kind_flags
 @flags.reader_flags
 def submit(
@@ -51,6 +55,7 @@ def submit(
     key: str | None,
     from_job: int | None,
     from_stage: str | None,
+    from_layout: int | None,
     kind: str | None,
     options: dict[str, Any],
     reading: dict[str, Any],
@@ -67,13 +72,14 @@ def submit(
     if key is not None and len(files) > 1:
         raise click.UsageError("--key is for one job")
     common = JobRequest(kind=kind, options=options, reuse=not fresh, idempotency_key=key)
+    common["from_layout"] = from_layout
     if files:
         checked_options(kind or DEFAULT_KIND, options, Settings.from_environment())
         requests = [common | upload for upload in _uploaded(files, name, reading)]
     else:
         place = JobRequest(graph=name, revision=revision, from_job=from_job, from_stage=from_stage)
         requests = [common | place]
-    _follow(service.submit_batch(current_store(), requests), wait)
+    follow(service.submit_batch(current_store(), requests), wait)
 
 
 @click.command()
@@ -85,7 +91,7 @@ def retry(job: int, wait: bool) -> None:
     It goes on from its stored stages.
     """
     JobManager(current_store()).expire_leases()
-    _follow([service.retry(current_store(), job)], wait)
+    follow([service.retry(current_store(), job)], wait)
 
 
 def wait_for(job_id: int) -> Job:
@@ -116,12 +122,8 @@ def wait_for(job_id: int) -> Job:
 
 
 def advise_on_workers(jobs: Sequence[Job]) -> None:
-    needed = {queue_of(job["kind"], job["options"]) for job in jobs if job["state"] == "queued"}
-    alive = service.list_processes(current_store()) if needed else []
-    slots = {
-        "quick": sum(process["quick_slots"] for process in alive),
-        "long": sum(process["long_slots"] for process in alive),
-    }
+    needed = {job["queue"] for job in jobs if job["state"] == "queued"}
+    slots = service.total_slots(service.list_processes(current_store()) if needed else [])
     if not all(slots[queue] for queue in needed):
         say("lagen: no worker is running for this job; start one with `lagen worker`")
 
@@ -143,7 +145,7 @@ def _uploaded(files: Sequence[str], name: str | None, reading: dict[str, Any]) -
     return [{"graph": entry["graph"], "revision": entry["revision"]} for entry in stored]
 
 
-def _follow(jobs: Sequence[Job], wait: bool) -> None:
+def follow(jobs: Sequence[Job], wait: bool) -> None:
     for job in jobs:
         print(job["id"], flush=True)
     advise_on_workers(jobs)

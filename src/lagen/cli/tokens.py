@@ -5,7 +5,7 @@ from typing import get_args
 import click
 
 from lagen.cli import flags
-from lagen.cli.listing import created, print_items
+from lagen.cli.listing import Columns, created, local_time, print_items
 from lagen.cli.messages import say
 from lagen.cli.storage import current_store
 from lagen.worker import service
@@ -25,18 +25,29 @@ def token() -> None:
     default="read",
     help="Write includes read [default: read]",
 )
-def create(name: str, scope: Scope) -> None:
+@click.option(
+    "--expires-in",
+    type=flags.duration,
+    metavar="TIME",
+    help="Its lifetime: 12h, 90d [default: for ever]",
+)
+def create(name: str, scope: Scope, expires_in: float | None) -> None:
     """Create a token, and print its secret."""
-    print(service.create_token(current_store(), name, scope))
+    print(service.create_token(current_store(), name, scope, expires_in))
     say("Keep this secret: only its hash is stored.")
 
 
 @token.command("list")
 @flags.json_flag
 def list_(as_json: bool) -> None:
-    """List the tokens' names and scopes."""
-    columns = {"token": "name", "scope": "scope"}
-    print_items(service.list_tokens(current_store()), {**columns, "created": created}, as_json)
+    """List the tokens' names, scopes and lifetimes."""
+    columns: Columns = {
+        "token": "name",
+        "scope": "scope",
+        "created": created,
+        "expires": lambda item: local_time(item["expires_at"]),
+    }
+    print_items(service.list_tokens(current_store()), columns, as_json)
 
 
 @token.command()
