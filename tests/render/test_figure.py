@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from PIL import Image
+from PIL import Image, ImageColor
 
 from lagen import InputError, LagenWarning
 from lagen.render.charts import line_chart
@@ -73,6 +73,16 @@ def test_a_huge_picture_is_scaled_down_to_the_limit(monkeypatch):
     with pytest.warns(LagenWarning, match="LAGEN_MAX_PIXELS"):
         width, height = size_of(to_png(column("a [width=4000, height=1000]")))
     assert 39_000 < width * height <= 40_000
+
+
+@pytest.mark.parametrize(("dpi", "colour"), [(2301, "black"), (2301, "#123456"), (7201, "black")])
+def test_a_large_picture_has_fewer_shades_but_keeps_its_colours(dpi, colour):
+    body = f'dpi={dpi}; pad=0; a [shape=circle, width=1, label="", style=filled, color="{colour}"]'
+    image = Image.open(io.BytesIO(to_png(column(body))))
+    assert (image.size, image.mode) == ((dpi, dpi), "L" if colour == "black" else "P")
+    row = image.crop((0, dpi // 4, dpi, dpi // 4 + 1)).convert("RGB")
+    assert row.getpixel((dpi // 2, 0)) == ImageColor.getrgb(colour)
+    assert row.getpixel((dpi - 1, 0)) == (255, 255, 255)
 
 
 def test_a_very_long_drawing_still_opens():

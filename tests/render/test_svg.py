@@ -186,3 +186,9 @@ def test_any_attributes_give_a_picture_or_a_clear_error(graph_attrs, node_attrs,
         numbers = [e.get(k, "") for e in svg.iter() for k in ("d", "points", "x", "rx", "viewBox")]
         assert "nan" not in "".join(numbers)
         assert not any(e.get("rx").startswith("-") for e in svg.findall(".//{*}ellipse"))
+
+
+def test_the_lines_of_a_large_picture_stay_visible_when_it_is_scaled_down():
+    assert svg_of("a -> b").find(".//{*}path").get("vector-effect") is None
+    line = svg_of("a [width=100]; a -> b").find(".//{*}path")
+    assert line.get("vector-effect") == "non-scaling-stroke"

@@ -9,7 +9,7 @@ from lagen.appearance.colours import CLEAR, Colour, channels
 from lagen.appearance.marks import Oval, Path
 
 #: In a picture that is scaled far down, lines stay this many pixels wide.
-THINNEST = 0.25
+THINNEST = 0.6
 
 
 @lru_cache(maxsize=4096)

@@ -27,6 +27,8 @@ from lagen.render.typesetting import PAINTING, Typesetter, text_outline
 _LEAST_TEXT = 1.0
 # A larger picture of lines is stored with 16 greys or 256 colours, at a fraction of the bytes.
 _MANY_PIXELS = 4_000_000
+# Beyond this, 4 greys.
+_VERY_MANY_PIXELS = 50_000_000
 _JPEG_QUALITY = 90
 _GREY, _TRUE_COLOUR, _WITH_OPACITY = 0, 2, 6
 
@@ -44,9 +46,8 @@ def scene_to_png(scene: Scene) -> bytes:
     if not canvas.is_opaque:
         return _png(pixels.reshape(height, -1), width, 8, _WITH_OPACITY, dpi)
     if canvas.is_grey and is_large:
-        pairs = pixels[:, 0::2, 0] & np.uint8(0xF0)
-        pairs[:, : width // 2] |= pixels[:, 1::2, 0] >> 4
-        return _png(pairs, width, 4, _GREY, dpi)
+        depth = 2 if width * height > _VERY_MANY_PIXELS else 4
+        return _png(_packed(pixels[:, :, 0], depth), width, depth, _GREY, dpi)
     if canvas.is_grey:
         return _png(pixels[:, :, 0], width, 8, _GREY, dpi)
     image = PIL.Image.fromarray(pixels).convert("RGB")
@@ -156,6 +157,16 @@ class _Canvas:
         rows = np.asarray(image.resize(size, PIL.Image.Resampling.LANCZOS))[::-1].copy()
         left, bottom = round(box.left), round(self._page.height - box.bottom)
         self._renderer.draw_image(self._renderer.new_gc(), left, bottom, rows)
+
+
+def _packed(greys: NDArray[np.uint8], depth: int) -> NDArray[np.uint8]:
+    """Keep the highest bits of each pixel, several pixels a byte."""
+    count = 8 // depth
+    packed = np.zeros((len(greys), -(-greys.shape[1] // count)), np.uint8)
+    for place in range(count):
+        column = greys[:, place::count] >> np.uint8(8 - depth)
+        packed[:, : column.shape[1]] |= column << np.uint8(8 - depth * (place + 1))
+    return packed
 
 
 def _with_palette(image: PIL.Image.Image, colours: list[tuple[float, ...]]) -> PIL.Image.Image:

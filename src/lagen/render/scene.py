@@ -21,6 +21,7 @@ from lagen.appearance.nodes import NodeAppearance
 from lagen.appearance.text import substitute
 from lagen.appearance.values import POINTS_PER_INCH, flag, inches, number, parse_style
 from lagen.model.drawing import Box, DrawingData, Paths
+from lagen.render.views import Legend, legend_of, with_view_marks
 
 # Room around the drawing, enough for most arrowheads and thick lines at its border.
 PAD = 8.0
@@ -31,7 +32,7 @@ _LINK_PREFIXES = {"label": "label", "headlabel": "head", "taillabel": "tail"}
 class Group(NamedTuple):
     """The marks of one thing. ``data`` says which: an id, or an edge's source and target."""
 
-    kind: Literal["background", "cluster", "edge", "node", "title"]
+    kind: Literal["background", "cluster", "edge", "node", "title", "legend"]
     marks: Sequence[Mark]
     data: Mapping[str, str] = {}
     #: What a viewer calls it when it has no tooltip.
@@ -76,6 +77,8 @@ class DrawingScene:
     @cached_property
     def viewport(self) -> Rect:
         left, top, right, bottom = self.drawing.extent
+        if self._legend:
+            right, bottom = max(right, self._legend.room.right), self._legend.room.bottom
         across, down = inches(self.drawing.graph.attrs, "pad") or (PAD, PAD)
         viewport = Rect(left, top, max(right - left, 1.0), max(bottom - top, 1.0))
         return viewport.inset(-across, -down)
@@ -108,7 +111,7 @@ class DrawingScene:
         graph = self.drawing.graph
         yield self._group("background", 0, background_marks(graph.attrs, self.viewport), {}, "")
         yield from self._clusters()
-        if graph.attrs.get("outputorder") == "edgesfirst":
+        if graph.attrs.get("outputorder") == "edgesfirst" or self._has_badges:
             yield from self._edges()
             yield from self._nodes()
         else:
@@ -117,6 +120,17 @@ class DrawingScene:
             yield from self._edges()
         if title := self._labels("title", 0):
             yield Group("title", title)
+        if self._legend:
+            yield Group("legend", self._legend.marks)
+
+    @property
+    def _has_badges(self) -> bool:
+        """Whether nodes bear a view's marks, which no edge may strike out."""
+        return bool((view := self.drawing.view) and (view.hidden or view.hubs))
+
+    @cached_property
+    def _legend(self) -> Legend | None:
+        return legend_of(self.drawing)
 
     @cached_property
     def _boxes(self) -> dict[tuple[str, int], list[Box]]:
@@ -162,6 +176,9 @@ class DrawingScene:
                 marks = appearance.marks(complex(x, y), (width, height)) + self._labels(
                     "node", index
                 )
+                if drawing.view:
+                    box = Rect.around(complex(x, y), width, height)
+                    marks = with_view_marks(drawing, node.id, appearance, box, marks)
                 yield self._group("node", index, marks, {"id": node.id}, node.id)
 
     def _edges(self) -> Iterator[Group]:

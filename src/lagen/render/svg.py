@@ -19,6 +19,10 @@ from lagen.render.svg_parts import (
 )
 from lagen.render.xml_text import escape
 
+# Fitted to a window, a picture of this many points has lines a quarter of a pixel wide.
+# Beyond it, plain lines are one pixel wide at every scale.
+_LARGE = 4000.0
+
 
 def to_svg(drawing: DrawingData) -> str:
     """Return a drawing as an SVG document that needs no other file and holds no script."""
@@ -26,7 +30,7 @@ def to_svg(drawing: DrawingData) -> str:
 
 
 def scene_to_svg(scene: Scene) -> str:
-    writer = _Writer()
+    writer = _Writer(is_large=max(scene.viewport[2:]) > _LARGE)
     groups = [writer.group(group) for group in scene.groups()]
     gradients = "".join(map(gradient_element, writer.gradients))
     page = Page.of(scene, 1.0)
@@ -40,13 +44,15 @@ def scene_to_svg(scene: Scene) -> str:
         f'height="{svg_number(page.height * scene.zoom)}pt" '
         f'viewBox="{" ".join(map(svg_number, view))}" {inherited_attributes()}>'
     )
-    return "\n".join([root + (gradients and f"<defs>{gradients}</defs>"), *groups, "</svg>\n"])
+    root += gradients and f"<defs>{gradients}</defs>"
+    return "\n".join([root, *groups, "</svg>\n"])
 
 
 class _Writer:
     """Writes groups, and notes the gradients that they refer to."""
 
-    def __init__(self) -> None:
+    def __init__(self, is_large: bool) -> None:
+        self._is_large = is_large
         self.gradients: dict[Gradient, None] = {}
         self._image_bytes = Tally("bytes")
 
@@ -85,21 +91,24 @@ class _Writer:
             return f'<g pointer-events="all">{self.linked(link, mark.marks)}</g>'
         if isinstance(mark.pen.fill, Gradient):
             self.gradients[mark.pen.fill] = None
-        return _path(mark) if isinstance(mark, Path) else _oval(mark)
+        paint = paint_attributes(mark.pen)
+        if self._is_large and mark.pen.width == 1 and not (mark.pen.dashes or mark.pen.fill):
+            paint += ' vector-effect="non-scaling-stroke"'
+        return _path(mark, paint) if isinstance(mark, Path) else _oval(mark, paint)
 
 
-def _oval(oval: Oval) -> str:
-    centre, width, height, pen = oval
+def _oval(oval: Oval, paint: str) -> str:
+    centre, width, height, _ = oval
     return (
         f'<ellipse cx="{svg_number(centre.real)}" cy="{svg_number(centre.imag)}" '
-        f'rx="{svg_number(width / 2)}" ry="{svg_number(height / 2)}"{paint_attributes(pen)}/>'
+        f'rx="{svg_number(width / 2)}" ry="{svg_number(height / 2)}"{paint}/>'
     )
 
 
-def _path(path: Path) -> str:
-    points, pen, closed, curved = path
+def _path(path: Path, paint: str) -> str:
+    points, _, closed, curved = path
     first, *rest = [f"{point.real:.2f},{point.imag:.2f}" for point in points]
     if closed and not curved:
-        return f'<polygon points="{first} {" ".join(rest)}"{paint_attributes(pen)}/>'
+        return f'<polygon points="{first} {" ".join(rest)}"{paint}/>'
     steps = f"M{first}{'C' if curved else 'L'}{' '.join(rest)}{'Z' if closed else ''}"
-    return f'<path d="{steps}"{paint_attributes(pen)}/>'
+    return f'<path d="{steps}"{paint}/>'
