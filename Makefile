@@ -1,4 +1,4 @@
-# `make demo` and `make test` need only Python 3.11 or later. Both create .venv when it is missing.
+# `make demo` and `make test` need only Python 3.11 to 3.14. Both create .venv when it is missing.
 
 PYTHON ?= python3
 INSTALL := .venv/bin/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
@@ -7,7 +7,7 @@ INSTALL := .venv/bin/python -m pip install --quiet --disable-pip-version-check -
 LAGEN_CORPUS ?=
 TESTS ?=
 
-.PHONY: demo test lint format bench-tools constraints clean
+.PHONY: demo test test-lowest lint format bench-tools constraints clean
 
 demo: .venv/runtime.stamp
 	@mkdir -p out
@@ -18,6 +18,14 @@ test: .venv/dev.stamp
 	.venv/bin/lagen compile
 	.venv/bin/python -m pytest -n auto --maxprocesses 8 --dist worksteal \
 		$(if $(LAGEN_CORPUS),--corpus="$(LAGEN_CORPUS)") $(TESTS)
+
+# The tests on the oldest version of each dependency that pyproject.toml allows.
+test-lowest:
+	$(PYTHON) -m venv --clear out/lowest
+	sed -n '/^dependencies/,/^]/s/ *"\([a-z-]*\).*>=\(.*\)",/\1==\2/p' pyproject.toml > out/lowest/pins
+	out/lowest/bin/python -m pip install --quiet -c out/lowest/pins -e ".[dev]"
+	out/lowest/bin/lagen compile
+	out/lowest/bin/python -m pytest -n auto --maxprocesses 8 --dist worksteal $(TESTS)
 
 lint: .venv/dev.stamp
 	.venv/bin/ruff check .
@@ -44,8 +52,8 @@ clean:
 	rm -rf .venv build dist out benchmarks/node_modules
 
 .venv/bin/python:
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
-		{ echo "Lagen needs Python 3.11 or later. Name one: make demo PYTHON=python3.12"; exit 1; }
+	@$(PYTHON) -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 15))' || \
+		{ echo "Lagen needs Python 3.11 to 3.14. Name one: make demo PYTHON=python3.12"; exit 1; }
 	$(PYTHON) -m venv .venv || { rm -rf .venv; exit 1; }
 
 .venv/runtime.stamp: pyproject.toml constraints.txt | .venv/bin/python
