@@ -1,6 +1,7 @@
 // Requests to the server, with the token if it needs one.
 
 import { byId } from "./dom.js";
+import { parametersOf } from "./places.js";
 
 const TOKEN = "lagen-token";
 const RECONNECT_MS = 1000;
@@ -11,8 +12,7 @@ export const isActive = (job) => job.state === "queued" || job.state === "runnin
 export const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 
 export async function request(path, { method = "GET", query = {}, body, signal } = {}) {
-  const given = Object.entries(query).filter(([, value]) => (value ?? "") !== "");
-  const url = `v1/${path}?${new URLSearchParams(given)}`;
+  const url = `v1/${path}?${parametersOf(query)}`;
   for (;;) {
     const token = sessionStorage.getItem(TOKEN);
     const headers = token ? { Authorization: `Bearer ${token}` } : {};

@@ -4,6 +4,7 @@ import { graphPath, request, send } from "./api.js";
 import { byId, element, errorNote, fill, warningNote } from "./dom.js";
 import { optionField, valuesOf } from "./fields.js";
 import { goTo } from "./places.js";
+import { isLarge } from "./views.js";
 
 const MAIN_OPTIONS = ["effort", "direction", "stable", "edge"];
 const EXAMPLE = `digraph {
@@ -42,6 +43,7 @@ export function setUpCompose(about) {
   byId("source").onkeydown = (event) => {
     if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) layOut();
   };
+  byId("sidebar").onclick = () => setFolded(!byId("compose").parentElement.hidden);
   byId("example").onclick = tryExample;
   byId("choose").onclick = () => byId("file").click();
   byId("file").onchange = () => take(byId("file").files[0]);
@@ -56,6 +58,16 @@ export function aimAt(name) {
   byId("source").value = "";
   fill(byId("compose-notes"));
   hold(null);
+}
+
+/** Give a large graph the sidebar's room, unless a note there is still to be read. */
+export function foldSidebar(isFolded = true) {
+  setFolded(isFolded && !byId("compose-notes").hasChildNodes());
+}
+
+function setFolded(isFolded) {
+  byId("compose").parentElement.hidden = isFolded;
+  byId("sidebar").ariaExpanded = String(!isFolded);
 }
 
 function showKind(kind) {
@@ -89,7 +101,8 @@ function take(chosen) {
   byId("file").value = byId("source").value = "";
   byId("name").value = chosen.name.replace(/(?<=.)\.\w+(\.gz)?$/, "");
   if (byId("view-drawing").hidden) goTo({});
-  layOut();
+  foldSidebar(false);
+  layOut({ onlyIfSmall: true });
 }
 
 function tryExample() {
@@ -100,28 +113,34 @@ function tryExample() {
 }
 
 /** Without text or a file, the job runs on the stored graph of that name. */
-async function layOut() {
+async function layOut({ onlyIfSmall = false } = {}) {
   const notes = fill(byId("compose-notes"));
   const graph = byId("name").value.trim() || "untitled";
   const text = byId("source").value;
   byId("lay-out").disabled = true;
   try {
     const options = valuesOf(fields.job);
-    if (file || text.trim()) fill(notes, (await upload(graph, text)).map(warningNote));
-    else if (!byId("name").value) throw new Error("Paste a graph, or choose a file.");
-    const job = await send("POST", "jobs", { graph, kind: byId("kind").value, options });
+    const kind = byId("kind").value;
+    const revision = (file || text.trim()) && (await upload(graph, text, notes));
+    if (!revision && !byId("name").value) throw new Error("Paste a graph, or choose a file.");
+    const opensOverview = onlyIfSmall && kind === "layered" && isLarge(revision);
+    const job = !opensOverview && (await send("POST", "jobs", { graph, kind, options }));
     byId("name").value = graph;
     sentText = text;
-    goTo({ job: job.id });
+    goTo(job ? { job: job.id } : { graph });
   } catch (error) {
+    notes.querySelector("progress")?.remove();
     notes.append(errorNote(error.message));
   } finally {
     byId("lay-out").disabled = false;
   }
 }
 
-async function upload(graph, text) {
+async function upload(graph, text, notes) {
   const query = { ...valuesOf(fields.reading), filename: file?.name.slice(-200) ?? "text" };
   const sending = { method: "POST", query, body: file ?? text };
-  return (await (await request(`${graphPath(graph)}/revisions`, sending)).json()).warnings;
+  fill(notes, file && element("progress", { ariaLabel: "Reading the file" }));
+  const revision = await (await request(`${graphPath(graph)}/revisions`, sending)).json();
+  fill(notes, revision.warnings.map(warningNote));
+  return revision;
 }

@@ -1,6 +1,7 @@
 // Building elements. Text only ever enters the page as text nodes, never as markup.
 
 const TOAST_MS = 7000;
+const MOST_ADDED = 1000;
 let toastTimer;
 
 export const byId = (id) => document.getElementById(id);
@@ -39,6 +40,13 @@ export const button = (text, action, properties = {}) =>
   element("button", { type: "button", onclick: reporting(action), ...properties }, text);
 export const closeButton = (action) =>
   button("×", action, { className: "close", ariaLabel: "Close" });
+export const cardHeading = (title, close) =>
+  element(
+    "div",
+    { className: "heading" },
+    element("h1", { tabIndex: -1 }, title),
+    close && closeButton(close),
+  );
 export const badge = (text) => element("span", { className: `badge ${text.toLowerCase()}` }, text);
 export const warningNote = (text) => element("p", { className: "note" }, text);
 export const errorNote = (text) => element("p", { className: "note error" }, text);
@@ -49,6 +57,24 @@ export const figure = (amount, noun) =>
   element("span", {}, element("b", {}, number(amount)), ` ${plural(amount, noun)}`);
 export const moment = (time) =>
   time && new Date(time).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "medium" });
+
+/** Return a list of `entry(item)` that shows `step` items at first, and more on request. */
+export function longList(items, entry, step = 100) {
+  const list = element("ul", { className: "list" });
+  const extend = (start, end) => {
+    list.append(...items.slice(start, end).map((item) => element("li", {}, entry(item))));
+    if (end >= items.length) return;
+    const showMore = () => {
+      list.lastChild.remove();
+      extend(end, end + MOST_ADDED);
+      list.children[end].firstChild.focus();
+    };
+    const more = button(`${number(items.length - end)} more`, showMore, { className: "more" });
+    list.append(element("li", {}, more));
+  };
+  extend(0, step);
+  return list;
+}
 
 export function image(blob, alt) {
   const src = URL.createObjectURL(blob);

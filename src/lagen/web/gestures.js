@@ -4,9 +4,11 @@ const CLICK_SLACK = 4;
 const KEY_STEP = 80;
 const ARROWS = { ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
 
+/** `pick` returns whether it leads to another picture, which a double click must not zoom. */
 export function listen(surface, { pan, zoom, pick, hover, fit }) {
   const pointers = new Map();
   let travelled = 0;
+  let hasLeft = false;
   const placeOf = (event) => [event.offsetX, event.offsetY];
   const distance = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);
 
@@ -25,11 +27,14 @@ export function listen(surface, { pan, zoom, pick, hover, fit }) {
     if (other) zoom((distance(now, other) || 1) / (distance(last, other) || 1), other);
     else if (travelled > CLICK_SLACK) pan(now[0] - last[0], now[1] - last[1]);
   };
-  surface.onpointerup = (event) => {
-    if (pointers.delete(event.pointerId) && travelled <= CLICK_SLACK) pick(placeOf(event));
+  surface.onpointerup = surface.onpointercancel = (event) => pointers.delete(event.pointerId);
+  surface.onpointerleave = () => hover(null);
+  surface.onclick = (event) => {
+    if (travelled <= CLICK_SLACK && event.detail < 2) hasLeft = pick(placeOf(event));
   };
-  surface.onpointercancel = (event) => pointers.delete(event.pointerId);
-  surface.ondblclick = (event) => zoom(2.5, placeOf(event));
+  surface.ondblclick = (event) => {
+    if (!hasLeft) zoom(2.5, placeOf(event));
+  };
   surface.onwheel = (event) => {
     event.preventDefault();
     // A pinch on a touchpad comes as small turns of the wheel with Ctrl held.

@@ -1,122 +1,182 @@
-// Finding nodes, and the card that lists the selected node's neighbours.
+// The card of the selected node: its attributes, its neighbours, and the views that start from it.
 
-import { button, byId, closeButton, element, fill, number } from "./dom.js";
+import { get, graphPath } from "./api.js";
+import {
+  button,
+  byId,
+  cardHeading,
+  element,
+  fill,
+  longList,
+  number,
+  reporting,
+  toast,
+} from "./dom.js";
+import { emphasisAround, sourcesOf, targetsOf } from "./emphasis.js";
+import { standInFor } from "./picture.js";
+import { SearchBox, findInGraph } from "./search.js";
 
-const MOST_MATCHES = 12;
-const MOST_NEIGHBOURS = 100;
-
-const folded = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
+const MOST_NEIGHBOURS = 1000;
 
 export class Inspector {
   #viewer;
-  #picture = null;
+  #explore;
+  #source = null;
   #selected = null;
+  #asking = new AbortController();
 
-  constructor(viewer) {
-    this.#viewer = viewer;
-    const search = byId("search");
-    search.oninput = search.onfocus = () => this.#search();
-    search.parentElement.onkeydown = (event) => this.#onKey(event);
-    document.addEventListener("click", (event) => {
-      if (!search.parentElement.contains(event.target)) byId("matches").hidden = true;
-    });
+  /** `explore(selection)` goes to a view. */
+  constructor(viewer, explore) {
+    [this.#viewer, this.#explore] = [viewer, explore];
   }
 
-  /** The selection follows a node from picture to picture. */
-  show(picture) {
-    this.#picture = picture;
-    byId("search").disabled = !picture;
-    if (!picture) byId("search").value = "";
-    this.select(picture?.nodes.get(this.#selected?.id));
+  /**
+   * Take up a new picture. `source` has its `graph` and `revision`, and whether it `isView`. The
+   * selection follows a node from picture to picture unless another is named.
+   */
+  show(source, id = source.isView ? null : this.#selected?.id) {
+    this.#source = source;
+    this.select(this.#viewer.picture?.nodes.get(id));
   }
 
   select(node) {
+    this.#asking.abort();
     this.#selected = node;
-    this.#viewer.highlight(node);
+    this.#viewer.highlight(node && this.#emphasisOn(node));
     byId("node").hidden = !node;
     if (!node) return;
-    const title = element("h1", {}, node.label || node.id);
-    const others = (edges, end) => [...new Set(edges.map((edge) => edge[end]))];
+    const link =
+      node.href &&
+      element("a", { href: node.href, target: "_blank", rel: "noreferrer" }, node.href);
+    const close = () => {
+      this.select(null);
+      byId("canvas").focus({ preventScroll: true });
+    };
+    const [attributes, neighbours] = [element("dl"), element("div")];
     fill(
       byId("node"),
-      element(
-        "div",
-        { className: "heading" },
-        title,
-        closeButton(() => this.select(null)),
-      ),
-      node.label && node.label !== node.id && element("p", {}, `id: ${node.id}`),
+      cardHeading(node.name, close),
+      node.name !== node.id && element("p", {}, `id: ${node.id}`),
       node.title !== node.id && element("p", {}, node.title),
-      node.href &&
-        element(
-          "p",
-          {},
-          element("a", { href: node.href, target: "_blank", rel: "noreferrer" }, node.href),
-        ),
-      element(
-        "p",
-        {},
-        button("Zoom to its neighbours", () => this.#viewer.fitAround(node), { className: "link" }),
-      ),
-      this.#neighbours("From", "sources", others(node.incoming, "source")),
-      this.#neighbours("To", "targets", others(node.outgoing, "target")),
-    );
+      link && element("p", {}, link),
+      attributes,
+      this.#actions(node),
+      this.#pathSearch(node.id),
+      neighbours,
+    ).scrollTop = 0;
+    if (!this.#source.isView) {
+      const ids = (nodes) => nodes.map(({ id }) => id);
+      fill(neighbours, this.#neighbours(ids(sourcesOf(node)), ids(targetsOf(node))));
+    }
+    reporting(() => this.#addDetails(node.id, attributes, neighbours))();
   }
 
-  #neighbours(heading, className, nodes) {
-    if (nodes.length === 0) return null;
-    const items = element("ul", { className: "list" });
-    const showUpTo = (count) => {
-      const more = button(`${number(nodes.length - count)} more`, () => showUpTo(Infinity));
-      const entries = nodes.slice(0, count).map((node) => this.#entry(node));
-      return fill(items, entries, nodes.length > count && element("li", {}, more));
-    };
-    nodes.sort((a, b) => a.id.localeCompare(b.id));
+  /** Go to a node: its place in a whole layout, or its neighbourhood from a view. */
+  goTo(id) {
+    if (this.#source.isView) return this.#explore({ around: id });
+    const node = this.#viewer.picture.nodes.get(id);
+    const hadFocus = byId("node").contains(document.activeElement);
+    this.select(node);
+    this.#viewer.centreOn(node);
+    if (hadFocus) byId("node").querySelector("h1").focus();
+  }
+
+  /** Return a list's button for a node. Pointing at it shows the node's edges on the drawing. */
+  entry(id, action = () => this.goTo(id)) {
+    const node = standInFor(this.#viewer.picture, id);
+    const isDrawn = node?.id === id;
+    const name = isDrawn ? node.name : id;
+    const size = isDrawn && node.members && element("small", {}, number(node.members.length));
+    const [show, hide] = [() => this.#viewer.preview(node), () => this.#viewer.preview()];
+    const pointing = { onpointerenter: show, onfocus: show, onpointerleave: hide, onblur: hide };
+    return button([element("span", {}, name), size], action, { title: name, ...pointing });
+  }
+
+  /** A view was simplified to be read, so its nodes stay clear and what it left out stays out. */
+  #emphasisOn(node) {
+    if (!this.#source.isView) return emphasisAround(node);
+    const { items } = this.#viewer.picture;
+    const accents = [...emphasisAround(node).accents].filter(([item]) => items.includes(item));
+    return { accents: new Map(accents), dims: [] };
+  }
+
+  #actions(node) {
+    const view = (text, name) => button(text, () => this.#explore({ [name]: node.id }));
+    const zoom = () => this.#viewer.fitTo([node, ...sourcesOf(node), ...targetsOf(node)]);
     return [
-      element("h2", { className }, `${heading} ${number(nodes.length)}`),
-      showUpTo(MOST_NEIGHBOURS),
+      !this.#source.isView &&
+        element("p", {}, button("Zoom to its neighbours", zoom, { className: "link" })),
+      element(
+        "div",
+        { className: "actions", role: "group", ariaLabel: "Draw afresh" },
+        view("Around", "around"),
+        view("Ancestors", "ancestors_of"),
+        view("Descendants", "descendants_of"),
+      ),
     ];
   }
 
-  #entry(node) {
-    const jump = () => {
-      byId("matches").hidden = true;
-      this.select(node);
-      this.#viewer.centreOn(node);
-    };
-    return element("li", {}, button(element("span", {}, node.label || node.id), jump));
-  }
-
-  /** Whole names come first, then names that begin so, then the shortest. */
-  #search() {
-    const wanted = folded(byId("search").value.trim());
-    byId("matches").hidden = !wanted;
-    if (!wanted) return;
-    const matches = [];
-    for (const node of this.#picture.nodes.values()) {
-      const name = [node.label, node.id].map(folded).find((text) => text.includes(wanted));
-      if (name) matches.push({ node, isInside: !name.startsWith(wanted), length: name.length });
-    }
-    matches.sort((a, b) => a.isInside - b.isInside || a.length - b.length);
-    const rest = matches.length - MOST_MATCHES;
-    fill(
-      byId("matches"),
-      matches.slice(0, MOST_MATCHES).map(({ node }) => this.#entry(node)),
-      rest > 0 && element("small", {}, `and ${number(rest)} more`),
-      matches.length === 0 && element("small", {}, "No node has this in its id or label."),
+  #pathSearch(id) {
+    const text = "Find the path to…";
+    const box = element(
+      "div",
+      { className: "search" },
+      element("input", { type: "search", placeholder: text, ariaLabel: text, autocomplete: "off" }),
+      element("ul", { className: "list card", hidden: true }),
     );
+    const find = (wanted, signal) => findInGraph(this.#source, wanted, signal);
+    new SearchBox(box, find, (other) => this.#showPaths(id, other));
+    return box;
   }
 
-  #onKey(event) {
-    const stops = [byId("search"), ...byId("matches").querySelectorAll("button")];
-    const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
-    if (step) {
-      event.preventDefault();
-      stops[stops.indexOf(event.target) + step]?.focus();
-    } else if (event.key === "Enter" && event.target === stops[0] && !byId("matches").hidden) {
-      stops[1]?.click();
-    } else if (event.key === "Escape") {
-      byId("matches").hidden = true;
+  /** The user need not know which of the two leads to the other. */
+  async #showPaths(...ends) {
+    const { graph, revision } = this.#source;
+    for (const [source, target] of [ends, ends.toReversed()]) {
+      const query = { source, target, revision };
+      const { items } = await get(`${graphPath(graph)}/path`, query, this.#asking.signal);
+      if (items.length) return this.#explore({ between: [source, target] });
     }
+    toast(`No path leads from ${ends[0]} to ${ends[1]}, or back.`);
+  }
+
+  async #addDetails(id, attributes, neighbours) {
+    const { signal } = (this.#asking = new AbortController());
+    const { graph, revision, isView } = this.#source;
+    const query = { id, revision, limit: isView ? MOST_NEIGHBOURS : 1 };
+    const node = await get(`${graphPath(graph)}/node`, query, signal).catch((error) => {
+      // A stage also draws nodes that the graph does not have.
+      if (error.status !== 404) throw error;
+    });
+    if (!node) return;
+    const facts = [
+      ...Object.entries(node.attrs),
+      ...node.clusters.map((name) => ["cluster", name]),
+    ];
+    fill(
+      attributes,
+      facts.map(([name, value]) => [element("dt", {}, name), element("dd", {}, value)]),
+    );
+    const { predecessors, successors, in_degree: sources, out_degree: targets } = node;
+    if (isView) fill(neighbours, this.#neighbours(predecessors, successors, sources, targets));
+  }
+
+  #neighbours(sources, targets, allSources = sources.length, allTargets = targets.length) {
+    const section = (heading, className, ids, total) =>
+      ids.length > 0 && [
+        element("h2", { className }, `${heading} ${number(total)}`),
+        longList(
+          ids.sort((a, b) => a.localeCompare(b)),
+          (id) => this.entry(id),
+          12,
+        ),
+        ids.length === MOST_NEIGHBOURS &&
+          total > ids.length &&
+          element("small", {}, "The others are in the groups."),
+      ];
+    return [
+      section("From", "sources", sources, allSources),
+      section("To", "targets", targets, allTargets),
+    ];
   }
 }

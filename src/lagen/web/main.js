@@ -1,4 +1,4 @@
-// Starts the page, shows the view that the address names, and keeps it fresh.
+// Starts the page, shows the tab that the address names, and keeps it fresh.
 
 import { forgetToken, get, pause } from "./api.js";
 import { setUpCompose } from "./compose.js";
@@ -8,27 +8,33 @@ import { currentPlace, linkTo } from "./places.js";
 import { Workspace } from "./workspace.js";
 
 const REFRESH_MS = 2500;
-const VIEWS = ["drawing", "jobs", "schedules"];
+const TABS = ["drawing", "jobs", "schedules"];
 
-const currentView = () => VIEWS.find((view) => view === currentPlace().view) ?? "drawing";
+const currentTab = () => TABS.find((tab) => tab === currentPlace().view) ?? "drawing";
 
 async function refresh(workspace) {
-  const ofView = {
+  const ofTab = {
     drawing: () => workspace.refresh(),
     jobs: refreshJobs,
     schedules: refreshSchedules,
   };
-  await Promise.all([refreshGraphs(workspace.graph), ofView[currentView()]()]);
+  await Promise.all([refreshGraphs(workspace.graph), ofTab[currentTab()]()]);
 }
 
 async function navigate(workspace) {
-  for (const view of VIEWS) {
-    byId(`view-${view}`).hidden = view !== currentView();
-    byId(`tab-${view}`).ariaCurrent = view === currentView() ? "page" : null;
+  for (const tab of TABS) {
+    byId(`view-${tab}`).hidden = tab !== currentTab();
+    byId(`tab-${tab}`).ariaCurrent = tab === currentTab() ? "page" : null;
   }
-  if (currentView() === "drawing") await workspace.open(currentPlace());
+  if (currentTab() === "drawing") await workspace.open(currentPlace());
   else byId("tab-drawing").href = linkTo(workspace.leave());
   await refresh(workspace);
+}
+
+function focusSearch(event) {
+  if (event.key !== "/" || event.target.matches("input, textarea, select")) return;
+  event.preventDefault();
+  byId("search").focus();
 }
 
 async function start() {
@@ -39,6 +45,7 @@ async function start() {
   const workspace = new Workspace(about);
   const onMove = reporting(() => navigate(workspace));
   addEventListener("hashchange", onMove);
+  addEventListener("keydown", focusSearch);
   onMove();
   for (;;) {
     await pause(REFRESH_MS);

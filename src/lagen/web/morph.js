@@ -1,7 +1,8 @@
 // The frames between two pictures: nodes glide, edges bend, and what comes or goes fades.
 
 import { centreOf, mix, resample, touch } from "./geometry.js";
-import { aim, paintItem } from "./painter.js";
+import { standInFor } from "./picture.js";
+import { aim, edgeOpacity, lineWidth, paintItem } from "./painter.js";
 
 const SAMPLES = 24;
 // Beyond this many edges only the nodes move, so that the frames stay quick.
@@ -15,16 +16,25 @@ export function morph(before, after) {
   return (context, view, share) => {
     const visible = aim(context, view);
     const fade = (from, to) => (context.globalAlpha = mix(from ? 1 : 0, to ? 1 : 0, share));
+    const opacity = mix(...[before, after].map((end) => edgeOpacity(end, view.scale)), share);
     for (const [from, to] of lines) {
       fade(from, to);
+      context.globalAlpha *= opacity;
       paintLine(context, from ?? to, to ?? from, share, view.scale);
     }
     for (const [from, to] of nodes) {
       fade(from, to);
-      paintNode(context, from ?? to, to ?? from, share, view.scale, visible);
+      const [start, end] = [from ?? holder(before, to), to ?? holder(after, from)];
+      const way = [0, 1].map((axis) =>
+        mix(centreOf(start.bounds)[axis], centreOf(end.bounds)[axis], share),
+      );
+      paintNode(context, to ?? from, way, view.scale, visible);
     }
   };
 }
+
+/** A node comes out of the group that held it in the other picture, and goes back into it. */
+const holder = (other, node) => standInFor(other, node.members?.[0] ?? node.id) ?? node;
 
 function pairs(before, after) {
   return [...new Set([...before.keys(), ...after.keys()])].map((key) => [
@@ -51,22 +61,16 @@ function paintLine(context, from, to, share, scale) {
   context.beginPath();
   for (let index = 0; index < 2 * SAMPLES; index += 2) context.lineTo(at(index), at(index + 1));
   context.strokeStyle = to.stroke;
-  context.lineWidth = Math.max(to.width, 0.2 / scale);
+  context.lineWidth = lineWidth(to.width, scale);
   context.stroke();
 }
 
-function paintNode(context, from, to, share, scale, visible) {
-  const [start, end] = [centreOf(from.bounds), centreOf(to.bounds)];
-  const shift = [0, 1].map((axis) => (start[axis] - end[axis]) * (1 - share));
-  if (
-    !touch(
-      to.bounds.map((side, index) => side + shift[index % 2]),
-      visible,
-    )
-  )
-    return;
+function paintNode(context, node, centre, scale, visible) {
+  const shift = centreOf(node.bounds).map((own, axis) => centre[axis] - own);
+  const bounds = node.bounds.map((side, index) => side + shift[index % 2]);
+  if (!touch(bounds, visible)) return;
   context.save();
   context.translate(...shift);
-  paintItem(context, to, scale);
+  paintItem(context, node, scale);
   context.restore();
 }

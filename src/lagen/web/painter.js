@@ -2,18 +2,18 @@
 
 import { centreOf, mix, sizeOf, touch, visibleBounds } from "./geometry.js";
 
-const INCOMING = "#d96a06";
-const OUTGOING = "#2457d6";
-const SELECTED = "#141b2d";
 const DOT = "#1f3f94";
 const FAR_SCALE = 0.1;
 const READABLE_SCALE = 0.45;
 const MOST_NAMES = 200;
 const OVERHANG = 40;
+const MOST_COVERED = 0.12;
+const PALEST_EDGE = 0.16;
+const VEIL = "rgb(255 255 255 / 0.62)";
 // In pixels.
 const SMALLEST_TEXT = 3.5;
 const SMALLEST_NODE = 5;
-const THINNEST_LINE = 0.2;
+const THINNEST_LINE = 1;
 
 const degree = (node) => node.incoming.length + node.outgoing.length;
 const byDegree = (a, b) => degree(b) - degree(a);
@@ -31,27 +31,44 @@ export function aim(context, view) {
 }
 
 /** Paint the picture, pausing after each item so that the caller can keep the page responsive. */
-export function* paintPicture(context, picture, view, selected) {
+export function* paintPicture(context, picture, view, emphasis) {
   const { scale } = view;
   const visible = aim(context, view).map(
     (side, index) => side + (index < 2 ? -OVERHANG : OVERHANG),
   );
-  const accents = selected ? accentsAround(selected) : new Map();
+  const { accents, dims } = emphasis ?? { accents: new Map(), dims: [] };
   const shown = picture.items.filter((item) => !accents.has(item) && touch(item.bounds, visible));
   const isFar = scale < FAR_SCALE;
-  const nodesOnTop = isFar ? shown.filter((item) => item.kind === "node") : [];
-  for (const item of shown) {
-    if (!isFar || item.kind !== "node") yield paintItem(context, item, scale);
+  const opacity = edgeOpacity(picture, scale);
+  // From afar, thousands of edges would bury the nodes.
+  const turnOf = ({ kind }) => {
+    if (kind === "background" || kind === "cluster") return 0;
+    return (dims.includes(kind) ? 0 : 2) + (isFar && kind === "node" ? 1 : 0);
+  };
+  for (const turn of [0, 1, 2, 3]) {
+    if (turn === 2 && dims.length) veil(context, visible);
+    for (const item of shown.filter((item) => turnOf(item) === turn)) {
+      context.globalAlpha = item.kind === "edge" ? opacity : 1;
+      yield paintItem(context, item, scale);
+    }
+    context.globalAlpha = 1;
   }
-  // From afar, thousands of edges merge into black and would bury the nodes.
-  if (isFar) veil(context, visible, 0.6);
-  for (const node of nodesOnTop) yield paintItem(context, node, scale);
-  if (selected) veil(context, visible, 0.65);
   const accented = [...accents.keys()].filter((item) => touch(item.bounds, visible));
   for (const item of accented) yield paintItem(context, item, scale, accents.get(item));
-  if (selected && scale < READABLE_SCALE) paintNames(context, accented.reverse(), scale, accents);
-  if (!selected && isFar) paintNames(context, nodesOnTop.sort(byDegree), scale, accents);
+  if (emphasis && scale < READABLE_SCALE) paintNames(context, accented.reverse(), scale, accents);
+  if (!emphasis && isFar) {
+    const nodes = shown.filter(({ kind }) => kind === "node");
+    paintNames(context, nodes.sort(byDegree), scale, accents);
+  }
 }
+
+/** Lines never get thinner than a pixel. Where they would then merge into black, they get paler. */
+export function edgeOpacity({ edgeDensity }, scale) {
+  const covered = (edgeDensity * THINNEST_LINE) / scale;
+  return Math.min(1, Math.max(MOST_COVERED / covered, scale / THINNEST_LINE, PALEST_EDGE));
+}
+
+export const lineWidth = (width, scale) => Math.max(width, THINNEST_LINE / scale);
 
 export function paintItem(context, item, scale, accent = null) {
   if (isDot(item, scale)) {
@@ -74,8 +91,8 @@ export function paintItem(context, item, scale, accent = null) {
   }
 }
 
-function veil(context, [left, top, right, bottom], opacity) {
-  context.fillStyle = `rgb(255 255 255 / ${opacity})`;
+function veil(context, [left, top, right, bottom]) {
+  context.fillStyle = VEIL;
   context.fillRect(left, top, right - left, bottom - top);
 }
 
@@ -85,7 +102,7 @@ function paintNames(context, items, scale, accents) {
   context.scale(1 / scale, 1 / scale);
   Object.assign(context, { font: "12px system-ui, sans-serif", textAlign: "center" });
   for (const item of items.filter(({ kind }) => kind === "node").slice(0, MOST_NAMES)) {
-    const name = (item.label || item.id).slice(0, 40);
+    const name = item.name.slice(0, 40);
     const [x, y] = [centreOf(item.bounds)[0] * scale, item.bounds[1] * scale - 5];
     const half = context.measureText(name).width / 2 + 5;
     const tag = [x - half, y - 18, x + half, y];
@@ -104,18 +121,6 @@ function isDot({ kind, bounds }, scale) {
   );
 }
 
-function accentsAround(node) {
-  const accents = new Map([
-    ...node.incoming.map((edge) => [edge, INCOMING]),
-    ...node.outgoing.map((edge) => [edge, OUTGOING]),
-    ...node.incoming.map((edge) => [edge.source, INCOMING]),
-    ...node.outgoing.map((edge) => [edge.target, OUTGOING]),
-  ]);
-  // A loop has entered the node already, but it has to come last.
-  accents.delete(node);
-  return accents.set(node, SELECTED);
-}
-
 function paintShape(context, mark, scale, accent, isOfEdge) {
   if (Math.max(...sizeOf(mark.bounds)) * scale < 1) return;
   if (mark.fill) {
@@ -125,9 +130,9 @@ function paintShape(context, mark, scale, accent, isOfEdge) {
   if (mark.stroke) {
     context.strokeStyle = accent ?? mark.stroke;
     context.lineWidth = accent
-      ? Math.max(mark.width, isOfEdge ? 1.5 : 2, (isOfEdge ? 0.5 : 1.5) / scale)
-      : Math.max(mark.width, THINNEST_LINE / scale);
-    context.setLineDash(mark.dashes[0] * scale > 0.5 ? mark.dashes : []);
+      ? Math.max(mark.width, isOfEdge ? 1.5 : 2, (isOfEdge ? 1 : 1.5) / scale)
+      : lineWidth(mark.width, scale);
+    context.setLineDash(mark.dashes.map((length) => length * Math.max(1, 0.5 / scale)));
     context.stroke(mark.path);
   }
 }

@@ -1,7 +1,7 @@
 // Reads the server's SVG into items that a canvas can paint, and that can be found by place.
 // The SVG never becomes part of the page: a browser cannot move 100,000 elements smoothly.
 
-import { boundsOf } from "./geometry.js";
+import { boundsOf, sizeOf } from "./geometry.js";
 
 const ALIGNMENTS = { start: "left", middle: "center", end: "right" };
 const SAFE_LINK = /^(https?|mailto|ftp):/i;
@@ -26,8 +26,38 @@ export function readPicture(svg) {
       edge.target.incoming.push(edge);
     }
   }
-  return { bounds: [left, top, left + width, top + height], items, nodes, edges };
+  const length = edges.reduce((sum, edge) => sum + Math.hypot(...sizeOf(edge.bounds)), 0);
+  const bounds = [left, top, left + width, top + height];
+  return {
+    bounds,
+    items,
+    nodes,
+    edges,
+    groupOf: new Map(),
+    edgeDensity: length / (width * height),
+  };
 }
+
+/** Add what only a view's layout JSON tells: members, hidden neighbours and omitted edges. */
+export function addViewFacts(picture, layout) {
+  const { nodes } = picture;
+  for (const { id, label, members, hidden } of layout.nodes) {
+    const node = nodes.get(id);
+    if (!node) continue;
+    Object.assign(node, { members, hidden, name: (label || id).replaceAll("\n", " ") });
+    for (const member of members ?? []) picture.groupOf.set(member, node);
+  }
+  for (const { source, target } of layout.omitted ?? []) {
+    const [from, to] = [source, target].map((id) => standInFor(picture, id));
+    if (!from || !to) continue;
+    from.omittedTargets.push(to);
+    to.omittedSources.push(from);
+  }
+  Object.assign(picture, { crossings: layout.metrics.crossings, isDirected: layout.directed });
+}
+
+/** Return the drawn node with this id, or else the group that holds it. */
+export const standInFor = ({ nodes, groupOf }, id) => nodes.get(id) ?? groupOf.get(id);
 
 function readItem(group, root) {
   const shapes = group.querySelectorAll("path, polygon, ellipse, text");
@@ -40,14 +70,17 @@ function readItem(group, root) {
   if (kind === "edge") return { ...item, ends: [data("source"), data("target")] };
   if (kind !== "node") return item;
   const href = group.querySelector("a")?.getAttribute("href") ?? "";
+  const label = marks.flatMap((mark) => mark.text ?? []).join(" ");
   return {
     ...item,
     id: data("id"),
-    label: marks.flatMap((mark) => mark.text ?? []).join(" "),
+    name: label || data("id"),
     title: group.querySelector("title")?.textContent ?? data("id"),
     href: SAFE_LINK.test(href) ? href : null,
     incoming: [],
     outgoing: [],
+    omittedSources: [],
+    omittedTargets: [],
   };
 }
 

@@ -1,7 +1,7 @@
-// The slider through a graph's history, with the chart and the difference between two layouts.
+// The slider through a graph's history, with its chart.
 
 import { get, getBlob, graphPath, list, pause } from "./api.js";
-import { byId, element, figure, image, moment, reporting, showFigure } from "./dom.js";
+import { byId, image, moment, reporting, showFigure } from "./dom.js";
 
 const PAGE = 200;
 const SETTLE_MS = 80;
@@ -9,6 +9,7 @@ const PLAY_MS = 1000;
 
 export class Timeline {
   #graph = null;
+  #view = {};
   #layouts = []; // The oldest first.
   #current = null;
   #wanted = PAGE;
@@ -24,14 +25,17 @@ export class Timeline {
     byId("play").onclick = reporting(() => (this.#playing ? this.stop() : this.#play()));
     byId("older").onclick = reporting(() => {
       this.#wanted += PAGE;
-      return this.load(this.#graph, this.#visit);
+      return this.reload();
     });
     byId("chart").onclick = reporting(() => this.#showChart());
-    byId("changes").onclick = reporting(() => this.#showChanges());
   }
 
   get latest() {
     return this.#layouts.at(-1);
+  }
+
+  get previous() {
+    return this.#layouts[this.#index - 1];
   }
 
   get #index() {
@@ -43,9 +47,15 @@ export class Timeline {
     byId("history").hidden = true;
   }
 
-  async load(graph, signal) {
-    const { items, hasMore } = await list(`${graphPath(graph)}/layouts`, this.#wanted, {}, signal);
-    [this.#graph, this.#layouts, this.#visit] = [graph, items.reverse(), signal];
+  /** Each view has a history of its own. */
+  async load(graph, view, signal) {
+    const { items, hasMore } = await list(
+      `${graphPath(graph)}/layouts`,
+      this.#wanted,
+      view,
+      signal,
+    );
+    [this.#graph, this.#view, this.#layouts, this.#visit] = [graph, view, items.reverse(), signal];
     byId("history").hidden = items.length === 0;
     byId("older").hidden = !hasMore;
     byId("slider").max = items.length - 1;
@@ -53,16 +63,24 @@ export class Timeline {
     this.point(this.#current);
   }
 
+  reload() {
+    return this.load(this.#graph, this.#view, this.#visit);
+  }
+
   async isBehind(signal) {
     if (this.#graph === null) return false;
-    const { items } = await get(`${graphPath(this.#graph)}/layouts`, { limit: 1 }, signal);
+    const { items } = await get(
+      `${graphPath(this.#graph)}/layouts`,
+      { ...this.#view, limit: 1 },
+      signal,
+    );
     return items[0]?.id !== this.latest?.id;
   }
 
   point(layout) {
     this.#current = layout;
     byId("slider").value = layout ? this.#index : this.#layouts.length;
-    byId("changes").disabled = this.#index < 1;
+    byId("changes").disabled = layout ? this.#index < 1 : this.#layouts.length < 2;
     const text =
       layout && `Layout ${layout.id} · revision ${layout.revision} · ${moment(layout.created_at)}`;
     byId("moment").textContent = byId("slider").ariaValueText = text;
@@ -100,21 +118,7 @@ export class Timeline {
   }
 
   async #showChart() {
-    const chart = await getBlob(`${graphPath(this.#graph)}/chart`);
+    const chart = await getBlob(`${graphPath(this.#graph)}/chart`, this.#view);
     showFigure("Metrics over time", image(chart, "Crossings, edge length and area over time"));
-  }
-
-  async #showChanges() {
-    const [before, after] = [this.#layouts[this.#index - 1].id, this.#current.id];
-    const path = `layouts/${before}/diff/${after}`;
-    const [changes, picture] = await Promise.all([get(path), getBlob(path, { format: "svg" })]);
-    const counts = ["added node", "removed node", "moved node", "added edge", "removed edge"].map(
-      (noun) => figure(changes[`${noun.replace(" ", "_")}s`].length, noun),
-    );
-    showFigure(
-      `From layout ${before} to ${after}`,
-      element("p", { className: "figures" }, counts),
-      image(picture, "Both layouts side by side"),
-    );
   }
 }

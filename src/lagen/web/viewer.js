@@ -4,10 +4,11 @@
 // last one is shown moved and scaled, so that gestures answer at once however large the graph is.
 
 import { byId } from "./dom.js";
+import { emphasisAround } from "./emphasis.js";
 import { boundsOf, centreOf, mixViews, sizeOf, touch, visibleBounds } from "./geometry.js";
 import { listen } from "./gestures.js";
 import { morph } from "./morph.js";
-import { aim, paintPicture } from "./painter.js";
+import { aim, paintItem, paintPicture } from "./painter.js";
 
 const SLICE_MS = 12;
 const ITEMS_A_CHECK = 128;
@@ -19,6 +20,7 @@ const MARGIN = 24;
 const BOTTOM_MARGIN = 60;
 const CARD_WIDTH = 300;
 const PICK_SLACK = 3;
+const MOST_PREVIEWED = 600;
 
 const eased = (share) => share * share * (3 - 2 * share);
 
@@ -27,22 +29,27 @@ export class Viewer {
   #canvas;
   #view = { x: 0, y: 0, scale: 1 };
   #isFitted = true;
-  #selected = null;
+  #leavesRoom = false;
+  #marks = null;
+  #highlight = null;
+  #previewed = null;
+  #preview = [];
+  #onHover;
   #movement = null;
   #draft = null;
   #sharp = null;
-  #overview = null;
+  #fittedImage = null;
   #spare = null;
   #frame = 0;
 
-  /** `onPick(node)` is called on a click, with nothing if it was beside all nodes. */
-  constructor(canvas, onPick) {
-    this.#canvas = canvas;
+  /** `pick(node)` and `hover(node, place)` get no node if the pointer is beside all. */
+  constructor(canvas, { pick, hover }) {
+    [this.#canvas, this.#onHover] = [canvas, hover];
     listen(canvas, {
       pan: (across, down) => this.#pan(across, down),
       zoom: (factor, place) => this.#zoom(factor, place),
-      pick: (place) => onPick(place && this.#nodeAt(place)),
-      hover: (place) => this.#hover(this.#nodeAt(place)),
+      pick: (place) => pick(place && this.#nodeAt(place)),
+      hover: (place) => this.#hover(place),
       fit: () => this.fit(),
     });
     byId("zoom-in").onclick = () => this.#zoom(1.6);
@@ -51,31 +58,51 @@ export class Viewer {
     new ResizeObserver(() => this.#resize()).observe(canvas);
   }
 
-  /** Show a picture, moving there from the one before. A view that the user chose is kept. */
-  show(picture) {
+  /**
+   * Show a picture, moving there from the one before. A zoom that the user chose is kept unless
+   * `refits`. With `leavesRoom`, a fitted picture stays clear of the cards.
+   */
+  show(picture, { refits = false, leavesRoom = false } = {}) {
     const before = this.picture;
-    this.picture = picture;
-    this.#sharp = this.#overview = this.#movement = this.#selected = null;
-    this.#isFitted ||= !before;
+    [this.picture, this.#leavesRoom] = [picture, leavesRoom];
+    this.#sharp = this.#fittedImage = this.#movement = this.#marks = this.#highlight = null;
+    this.#isFitted ||= refits || !before;
+    this.#hover(null);
     if (picture && before) {
-      this.#glide(
-        this.#isFitted ? this.#fitting(picture.bounds) : this.#view,
-        morph(before, picture),
-      );
+      this.#glide(this.#isFitted ? this.#fitting() : this.#view, morph(before, picture));
     } else if (picture) {
-      this.#view = this.#fitting(picture.bounds);
+      this.#view = this.#fitting();
     }
     this.#repaint();
   }
 
-  highlight(node) {
-    this.#selected = node;
+  /** Set the emphasis that holds whenever there is no highlight. */
+  mark(emphasis) {
+    this.#marks = emphasis;
     this.#repaint();
+  }
+
+  highlight(emphasis) {
+    this.#highlight = emphasis;
+    this.#repaint();
+  }
+
+  /** Paint a node's edges over the image for the moment, those that a view left out included. */
+  preview(node) {
+    if (node === this.#previewed) return;
+    const accents = node ? [...emphasisAround(node).accents] : [];
+    [this.#previewed, this.#preview] = [node, accents.slice(-MOST_PREVIEWED)];
+    this.#requestFrame();
+  }
+
+  leaveRoom(leavesRoom) {
+    this.#leavesRoom = leavesRoom;
+    if (this.#isFitted && !this.#movement) this.fit();
   }
 
   fit() {
     this.#isFitted = true;
-    if (this.picture) this.#glide(this.#fitting(this.picture.bounds));
+    if (this.picture) this.#glide(this.#fitting());
   }
 
   centreOn(node) {
@@ -84,17 +111,17 @@ export class Viewer {
     this.#glide({ x, y, scale: Math.max(this.#view.scale, 0.9) });
   }
 
-  fitAround(node) {
-    const ends = [...node.incoming, ...node.outgoing].flatMap((edge) => [edge.source, edge.target]);
+  fitTo(items) {
     this.#isFitted = false;
-    const bounds = boundsOf([node, ...ends].flatMap((end) => end.bounds));
-    this.#glide(this.#fitting(bounds, Math.min(CARD_WIDTH, this.#canvas.clientWidth / 3)));
+    this.#glide(this.#fitting(boundsOf(items.flatMap((item) => item.bounds)), true));
   }
 
-  /** Return the view that shows the bounds, with `covered` pixels at the right left free. */
-  #fitting(bounds, covered = 0) {
+  /** Return the view that shows the bounds. */
+  #fitting(bounds = this.picture.bounds, leavesRoom = this.#leavesRoom) {
+    const { clientWidth } = this.#canvas;
+    const covered = leavesRoom && clientWidth > 2 * CARD_WIDTH ? CARD_WIDTH : 0;
     const [width, height] = sizeOf(bounds);
-    const across = Math.max(this.#canvas.clientWidth - 2 * MARGIN - covered, 50) / width;
+    const across = Math.max(clientWidth - 2 * MARGIN - covered, 50) / width;
     const down = Math.max(this.#canvas.clientHeight - MARGIN - BOTTOM_MARGIN, 50) / height;
     const scale = Math.min(across, down, READING_SCALE);
     const [x, y] = centreOf(bounds);
@@ -110,7 +137,7 @@ export class Viewer {
   #zoom(factor, place) {
     if (!this.picture) return;
     const { x, y, scale: old } = this.#view;
-    const smallest = this.#fitting(this.picture.bounds).scale / 3;
+    const smallest = this.#fitting().scale / 3;
     const scale = Math.min(LARGEST_SCALE, Math.max(smallest, old * factor));
     const [atX, atY] = place ? this.#pointAt(place) : [x, y];
     this.#jump({ x: atX + ((x - atX) * old) / scale, y: atY + ((y - atY) * old) / scale, scale });
@@ -118,6 +145,7 @@ export class Viewer {
 
   #jump(view) {
     [this.#view, this.#isFitted, this.#movement] = [view, false, null];
+    this.#hover(null);
     this.#repaint();
   }
 
@@ -143,9 +171,11 @@ export class Viewer {
     return near.sort((a, b) => away(a) - away(b))[0];
   }
 
-  #hover(node) {
-    this.#canvas.title = node?.title ?? "";
+  #hover(place) {
+    const node = place && !this.#movement ? this.#nodeAt(place) : undefined;
     this.#canvas.classList.toggle("pointing", Boolean(node));
+    this.preview(node);
+    this.#onHover(node, place);
   }
 
   #resize() {
@@ -154,7 +184,7 @@ export class Viewer {
     canvas.width = Math.round(canvas.clientWidth * devicePixelRatio);
     canvas.height = Math.round(canvas.clientHeight * devicePixelRatio);
     if (this.picture && this.#isFitted) {
-      this.#view = this.#fitting(this.picture.bounds);
+      this.#view = this.#fitting();
       if (this.#movement) this.#movement.to = this.#view;
     }
     this.#repaint();
@@ -162,6 +192,10 @@ export class Viewer {
 
   #repaint() {
     this.#draft = null;
+    this.#requestFrame();
+  }
+
+  #requestFrame() {
     this.#canvas.ariaBusy = "true";
     this.#frame ||= requestAnimationFrame(() => this.#paint());
   }
@@ -179,7 +213,9 @@ export class Viewer {
     if (!movement?.paintFrame) {
       isDone = !this.picture || this.#advanceDraft();
       aim(context, this.#view);
-      for (const image of [this.#overview, this.#sharp]) if (image) paintImage(context, image);
+      for (const image of [this.#fittedImage, this.#sharp]) if (image) paintImage(context, image);
+      for (const [item, accent] of this.#preview)
+        paintItem(context, item, this.#view.scale, accent);
     }
     this.#frame = movement || !isDone ? requestAnimationFrame(() => this.#paint()) : 0;
     this.#canvas.ariaBusy = String(this.#frame !== 0);
@@ -197,9 +233,11 @@ export class Viewer {
 
   /** Paint off screen for one slice of time, and return whether the image is complete. */
   #advanceDraft() {
+    if (this.#draft && this.#draft === this.#sharp) return true;
+    const emphasis = this.#highlight ?? this.#marks;
     if (!this.#draft) {
       const context = (this.#spare = this.#blankContext());
-      const steps = paintPicture(context, this.picture, this.#view, this.#selected);
+      const steps = paintPicture(context, this.picture, this.#view, emphasis);
       this.#draft = { context, steps, bounds: visibleBounds(this.#canvas, this.#view) };
     }
     const { context, steps } = this.#draft;
@@ -210,9 +248,9 @@ export class Viewer {
       context.getImageData(0, 0, 1, 1);
       if (performance.now() > deadline) return false;
     }
-    this.#spare = this.#sharp === this.#overview ? null : this.#sharp?.context;
+    this.#spare = this.#sharp === this.#fittedImage ? null : this.#sharp?.context;
     this.#sharp = this.#draft;
-    if (this.#isFitted && !this.#movement && !this.#selected) this.#overview = this.#sharp;
+    if (this.#isFitted && !this.#movement && !emphasis) this.#fittedImage = this.#sharp;
     return true;
   }
 

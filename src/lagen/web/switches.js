@@ -1,0 +1,35 @@
+// The controls that change how the current view is drawn.
+
+import { byId } from "./dom.js";
+import { SIMPLIFICATIONS, focusOf, isOn, withDefaults, without } from "./views.js";
+
+/** Set the controls to a view. A change calls `visit` with the changed view. */
+export function showSwitches(view, visit) {
+  const options = withDefaults(view);
+  const isSet = (name) => isOn(options.simplify) || isOn(options[name]);
+  const bare = without(view, [...SIMPLIFICATIONS, "simplify"]);
+  const press = (name, isPressed, changed) =>
+    Object.assign(byId(name), { ariaPressed: String(isPressed), onclick: () => visit(changed) });
+  press("simplify", isOn(options.simplify), { ...bare, simplify: !isOn(options.simplify) });
+  for (const name of SIMPLIFICATIONS) {
+    const set = SIMPLIFICATIONS.filter((other) => isSet(other) !== (other === name));
+    const chosen = Object.fromEntries(set.map((other) => [other, true]));
+    press(name, isSet(name), { ...bare, simplify: false, ...chosen });
+  }
+
+  // Groups are found anew when the nodes or their number change, so the opened ones are gone.
+  const closed = without(view, ["open"]);
+  const choose = (name, value, rest) => {
+    const control = byId(name);
+    const isOffered = [...control.options].some((option) => option.value === String(value));
+    if (!isOffered) control.add(new Option(value));
+    control.value = value;
+    control.onchange = () =>
+      visit({ ...without(rest, [name]), ...(control.value && { [name]: control.value }) });
+  };
+  choose("depth", view.depth ?? (view.around ? 1 : ""), closed);
+  choose("overview", options.overview, closed);
+  choose("direction", view.direction ?? "", view);
+  byId("depth").parentElement.hidden = !focusOf(view);
+  byId("depth").options[0].hidden = Boolean(view.around);
+}
