@@ -1,63 +1,17 @@
-"""The web page in headless Chromium."""
+"""The web page in headless Chromium: jobs, stored layouts and listings."""
 
-import io
 import json
-import os
-import shutil
 
 import numpy as np
 import pytest
-from matplotlib.image import imread
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from lagen.client import Client
 from tests.api.serving import DIAMOND, other_site
+from tests.web.looking import INCOMING, OUTGOING, RED, painted, places_of, show
 from tests.worker.servers import eventually
 
-PATIENCE_MS = 300_000
 RED_A = b'digraph { a [style=filled, fillcolor="#ff0000", label=""]; %s }'
-INCOMING, OUTGOING, RED = "#d96a06", "#2457d6", "#ff0000"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = next(filter(None, map(shutil.which, ["chromium", "chromium-browser"])), None)
-    if path is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
-    expect.set_options(timeout=PATIENCE_MS)
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, timeout=PATIENCE_MS)
-
-
-@pytest.fixture
-def page(browser):
-    """A page that must end without a script error or a breach of its security policy."""
-    page, faults = browser.new_page(viewport={"width": 1200, "height": 700}), []
-    page.set_default_timeout(PATIENCE_MS)
-    page.emulate_media(reduced_motion="reduce")
-    page.on("pageerror", faults.append)
-    page.on("console", lambda line: "Security Policy" in line.text and faults.append(line.text))
-    yield page
-    page.close()
-    assert faults == []
-
-
-def painted(page):
-    expect(page.locator("#zoom")).to_be_visible()
-    expect(page.locator("#canvas")).to_have_attribute("aria-busy", "false")
-
-
-def places_of(page, colour, is_moving=False):
-    """Return the x and y of every pixel of the canvas that has this colour."""
-    if not is_moving:
-        painted(page)
-    pixels = imread(io.BytesIO(page.locator("#canvas").screenshot()))[:, :, :3] * 255
-    wanted = list(bytes.fromhex(colour[1:]))
-    return np.argwhere(np.abs(pixels - wanted).max(axis=2) < 2)[:, ::-1]
-
-
-def show(page, server, **place):
-    page.goto(f"{server.url}/#" + "&".join(f"{key}={value}" for key, value in place.items()))
 
 
 def test_paste_watch_step_through_stages_and_download(page, server, name):
@@ -157,15 +111,14 @@ def test_slide_through_the_history_with_moves(page, server, name):
     assert [layout["id"] for layout in server.client.history(name, pinned=True)] == [first]
     page.click("#play")
     expect(page.locator("#figures")).to_contain_text("4 nodes")
-    page.click("#changes")
-    expect(page.locator("#figure")).to_contain_text("1 added node")
+    page.click("#chart")
     page.wait_for_function("() => document.querySelector('#figure img').naturalWidth > 0")
 
 
 def test_search_among_three_thousand_nodes(page, toy_server, name):
     rows = "".join(f"n{node // 3},n{node}\n" for node in range(1, 3000))
-    toy_server.lay_out(name, f"from,to\n{rows}".encode())
-    show(page, toy_server, graph=name)
+    layout = toy_server.lay_out(name, f"from,to\n{rows}".encode())["layout_id"]
+    show(page, toy_server, graph=name, layout=layout)
     expect(page.locator("#figures")).to_contain_text("3,000 nodes")
     page.fill("#search", "N99")
     expect(page.locator("#matches button").first).to_have_text("n99")

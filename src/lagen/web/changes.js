@@ -2,12 +2,16 @@
 
 import { get } from "./api.js";
 import { button, byId, cardHeading, element, fill, longList, number, plural } from "./dom.js";
-import { ALL_KINDS, ghostEdge, ghostNode, ghostSize } from "./emphasis.js";
-import { centreOf } from "./geometry.js";
+import { ALL_KINDS, SELECTED, ghostEdge, ghostNode, ghostSize } from "./emphasis.js";
+import { centreOf, resample, sizeOf } from "./geometry.js";
+import { lineOf } from "./picture.js";
 
 const COLOURS = { added: "#17853f", removed: "#c62828", moved: "#c77700" };
-const CELL = 40;
-const MOST_ROWS_AWAY = 12;
+// In points.
+const SMALLEST_MOVE = 18;
+const CELL = 24;
+const MOST_EDGES_AVOIDED = 300;
+const MOST_RINGS = 20;
 
 export class ChangesCard {
   #viewer;
@@ -30,15 +34,20 @@ export class ChangesCard {
     const { signal } = (this.#asking = new AbortController());
     const difference = await get(`layouts/${before}/diff/${after}`, {}, signal);
     const groups = changesIn(this.#viewer.picture, difference);
+    const moves = difference.moved_nodes.filter(({ distance }) => distance >= SMALLEST_MOVE);
     // Marks on nearly every node would bury what was added and removed.
-    const marksMoves = difference.moved_nodes.length <= difference.unmoved_nodes;
-    const marked = groups.filter(({ verb }) => verb !== "moved" || marksMoves).reverse();
-    const accents = new Map(
-      marked.flatMap(({ verb, changes }) =>
-        changes.filter(({ item }) => item).map(({ item }) => [item, COLOURS[verb]]),
-      ),
-    );
-    this.#viewer.mark(accents.size ? { accents, dims: ALL_KINDS } : null);
+    const marksMoves = moves.length <= this.#viewer.picture.nodes.size / 2;
+    const isMarked = ({ item, distance }) =>
+      item && (distance === undefined || (marksMoves && distance >= SMALLEST_MOVE));
+    const marksOf = (noun) =>
+      groups
+        .filter((group) => group.noun === noun)
+        .reverse()
+        .flatMap(({ verb, changes }) =>
+          changes.filter(isMarked).map(({ item }) => [item, COLOURS[verb]]),
+        );
+    const accents = new Map([...marksOf("edge"), ...marksOf("node")]);
+    this.#mark(accents);
     fill(
       byId("difference"),
       cardHeading(`Changes since layout ${before}`, this.#close),
@@ -50,9 +59,12 @@ export class ChangesCard {
   }
 
   #section({ verb, noun, changes }, accents) {
-    const entry = ({ text, detail, item }) =>
+    const entry = ({ text, distance, item }) =>
       button(
-        [element("span", {}, text), detail && element("small", {}, detail)],
+        [
+          element("span", {}, text),
+          distance >= 0 && element("small", {}, `${number(Math.round(distance))} pt`),
+        ],
         () => this.#goTo(item, COLOURS[verb], accents),
         { disabled: !item, title: text },
       );
@@ -63,14 +75,15 @@ export class ChangesCard {
   #goTo(item, colour, others) {
     const nodes = item.kind === "edge" ? [item.source, item.target] : [item];
     const accents = new Map(others).set(item, colour);
-    for (const node of nodes) {
-      const own = accents.get(node) ?? colour;
-      // The last accents are the first to get a name from afar.
-      accents.delete(node);
-      accents.set(node, item.kind === "edge" && !others.has(node) ? "#5d6880" : own);
-    }
-    this.#viewer.mark({ accents, dims: ALL_KINDS });
+    for (const node of nodes) if (!accents.has(node)) accents.set(node, SELECTED);
+    this.#mark(accents, nodes);
     this.#viewer.fitTo([item, ...nodes]);
+  }
+
+  #mark(accents, chosen = []) {
+    const others = [...accents.keys()].filter((item) => accents.get(item) !== COLOURS.moved);
+    const named = [...chosen, ...others.reverse()];
+    this.#viewer.mark(accents.size ? { accents, dims: ALL_KINDS, named } : null);
   }
 }
 
@@ -79,17 +92,17 @@ function changesIn(picture, difference) {
   const ghosts = placeRemovedNodes(picture, difference);
   const nodeOf = (id) => picture.nodes.get(id) ?? ghosts.get(id);
   const nameOf = (id) => nodeOf(id)?.name ?? id;
-  const node = (id, detail) => ({ text: nameOf(id), detail, item: nodeOf(id) });
+  const node = (id) => ({ text: nameOf(id), item: nodeOf(id) });
   const edge = (find) => (ends) => {
     const [source, target] = [nodeOf(ends.source), nodeOf(ends.target)];
     const text = `${nameOf(ends.source)} → ${nameOf(ends.target)}`;
     return { text, item: source && target && find(source, target) };
   };
   const drawn = (source, target) => source.outgoing.findLast((edge) => edge.target === target);
-  const move = ({ id, distance }) => node(id, `${number(Math.round(distance))} pt`);
+  const move = ({ id, distance }) => ({ ...node(id), distance });
   return [
-    { verb: "added", noun: "node", changes: difference.added_nodes.map((id) => node(id)) },
-    { verb: "removed", noun: "node", changes: difference.removed_nodes.map((id) => node(id)) },
+    { verb: "added", noun: "node", changes: difference.added_nodes.map(node) },
+    { verb: "removed", noun: "node", changes: difference.removed_nodes.map(node) },
     { verb: "added", noun: "edge", changes: difference.added_edges.map(edge(drawn)) },
     { verb: "removed", noun: "edge", changes: difference.removed_edges.map(edge(ghostEdge)) },
     { verb: "moved", noun: "node", changes: difference.moved_nodes.map(move) },
@@ -107,7 +120,7 @@ function placeRemovedNodes(picture, { removed_nodes: removed, removed_edges: edg
       if (other && !(degree(anchors.get(id)) < degree(other))) anchors.set(id, other);
     }
   }
-  const taken = new Set([...picture.nodes.values()].flatMap((node) => cellsOf(node.bounds)));
+  const taken = takenCells(picture);
   const [left, , right, bottom] = picture.bounds;
   const ghosts = new Map();
   for (const id of removed) {
@@ -121,12 +134,26 @@ function placeRemovedNodes(picture, { removed_nodes: removed, removed_edges: edg
 
 const degree = (node) => (node ? node.incoming.length + node.outgoing.length : Infinity);
 
+function takenCells({ nodes, edges }) {
+  const grown = (bounds) => bounds.map((side, at) => side + (at < 2 ? -CELL : CELL) / 2);
+  const taken = new Set([...nodes.values()].flatMap((node) => cellsOf(grown(node.bounds))));
+  const lines = edges.length > MOST_EDGES_AVOIDED ? [] : edges.map(lineOf).filter(Boolean);
+  for (const line of lines) {
+    const points = resample(line, 2 + Math.ceil((2 * Math.hypot(...sizeOf(line.bounds))) / CELL));
+    for (let at = 0; at < points.length; at += 2) {
+      const point = points.slice(at, at + 2);
+      taken.add(cellsOf([...point, ...point])[0]);
+    }
+  }
+  return taken;
+}
+
 /** Return the first free centre in rings of growing size, or the last one tried. */
 function freePlace([x, y], [width, height], taken) {
   let place;
-  for (let ring = 1; ring <= MOST_ROWS_AWAY; ring++) {
-    for (let step = 0; step < 8; step++) {
-      const angle = (step * Math.PI) / 4;
+  for (let ring = 1; ring <= MOST_RINGS; ring++) {
+    for (let step = 0; step < 12; step++) {
+      const angle = (step * Math.PI) / 6;
       place = [x + Math.cos(angle) * ring * 2 * CELL, y + Math.sin(angle) * ring * CELL];
       const box = [-width, -height, width, height].map((side, at) => place[at % 2] + side / 2);
       if (!cellsOf(box).some((cell) => taken.has(cell))) return place;

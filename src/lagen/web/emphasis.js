@@ -1,6 +1,7 @@
 // What stands out from a picture. An emphasis has `accents`, the colour of each item in the order
-// of painting, and `dims`, the kinds of item that turn pale behind them. An accented item need not
-// be part of the picture: a ghost stands for an edge or a node that is not drawn.
+// of painting, and `dims`, the kinds of item that turn pale behind them. From afar, the nodes in
+// `named` get name tags; by default the accented ones do. An accented item need not be part of the
+// picture: a ghost stands for an edge or a node that is not drawn.
 
 import { boundsOf, centreOf, sizeOf } from "./geometry.js";
 

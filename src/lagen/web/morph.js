@@ -1,7 +1,7 @@
 // The frames between two pictures: nodes glide, edges bend, and what comes or goes fades.
 
 import { centreOf, mix, resample, touch } from "./geometry.js";
-import { standInFor } from "./picture.js";
+import { lineOf, standInFor } from "./picture.js";
 import { aim, edgeOpacity, lineWidth, paintItem } from "./painter.js";
 
 const SAMPLES = 24;
@@ -47,9 +47,9 @@ function pairs(before, after) {
 function linesOf(picture) {
   const lines = new Map();
   const seen = new Map();
-  for (const { ends, marks } of picture.edges) {
-    const line = marks.find((mark) => mark.stroke && !mark.fill);
-    const key = JSON.stringify(ends);
+  for (const edge of picture.edges) {
+    const line = lineOf(edge);
+    const key = JSON.stringify(edge.ends);
     seen.set(key, (seen.get(key) ?? 0) + 1);
     if (line) lines.set(key + seen.get(key), { ...line, samples: resample(line, SAMPLES) });
   }

@@ -55,7 +55,10 @@ export function* paintPicture(context, picture, view, emphasis) {
   }
   const accented = [...accents.keys()].filter((item) => touch(item.bounds, visible));
   for (const item of accented) yield paintItem(context, item, scale, accents.get(item));
-  if (emphasis && scale < READABLE_SCALE) paintNames(context, accented.reverse(), scale, accents);
+  if (emphasis && scale < READABLE_SCALE) {
+    const named = emphasis.named?.filter((item) => touch(item.bounds, visible));
+    paintNames(context, named ?? accented.reverse(), scale, accents);
+  }
   if (!emphasis && isFar) {
     const nodes = shown.filter(({ kind }) => kind === "node");
     paintNames(context, nodes.sort(byDegree), scale, accents);
@@ -130,7 +133,7 @@ function paintShape(context, mark, scale, accent, isOfEdge) {
   if (mark.stroke) {
     context.strokeStyle = accent ?? mark.stroke;
     context.lineWidth = accent
-      ? Math.max(mark.width, isOfEdge ? 1.5 : 2, (isOfEdge ? 1 : 1.5) / scale)
+      ? Math.max(mark.width, isOfEdge ? 1.5 : 2, 1.5 / scale)
       : lineWidth(mark.width, scale);
     context.setLineDash(mark.dashes.map((length) => length * Math.max(1, 0.5 / scale)));
     context.stroke(mark.path);

@@ -56,6 +56,8 @@ export function addViewFacts(picture, layout) {
   Object.assign(picture, { crossings: layout.metrics.crossings, isDirected: layout.directed });
 }
 
+export const lineOf = (edge) => edge.marks.find((mark) => mark.stroke && !mark.fill);
+
 /** Return the drawn node with this id, or else the group that holds it. */
 export const standInFor = ({ nodes, groupOf }, id) => nodes.get(id) ?? groupOf.get(id);
 

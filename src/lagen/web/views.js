@@ -58,7 +58,10 @@ export function withSwitchesOf(other, view) {
 }
 
 export function titleOf(view) {
-  if (view.open) return listOf(view.open).at(-1).replace(/^group:/, "Group ");
+  if (view.open)
+    return listOf(view.open)
+      .at(-1)
+      .replace(/^group:/, "Group ");
   const [name, describe] = Object.entries(SELECTIONS).find(([name]) => name in view) ?? [];
   return name ? describe(view[name]) : "Overview";
 }
