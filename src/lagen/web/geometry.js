@@ -18,6 +18,9 @@ export function boundsOf(points) {
   return bounds;
 }
 
+export const boundsAround = (things) =>
+  boundsOf(things.flatMap(({ bounds }) => (bounds[0] <= bounds[2] ? bounds : [])));
+
 /** Return the part of the drawing that a canvas shows. */
 export function visibleBounds({ width, height }, { x, y, scale }) {
   const [across, down] = [width, height].map((side) => side / 2 / scale / devicePixelRatio);

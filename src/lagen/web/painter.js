@@ -84,6 +84,8 @@ export function paintItem(context, item, scale, accent = null) {
   }
   for (const mark of item.marks) {
     if (mark.path) paintShape(context, mark, scale, accent, item.kind === "edge");
+    else if (mark.image)
+      context.drawImage(mark.image, ...mark.bounds.slice(0, 2), ...sizeOf(mark.bounds));
     else if (mark.size * scale >= SMALLEST_TEXT) paintText(context, mark);
   }
   // A node that is only text has no outline to colour.

@@ -35,8 +35,8 @@ export class Paper {
         request(path, { query: { ...query, format: "svg" }, signal }).then((sent) => sent.text()),
         isView && get(path, { ...query, format: "json" }, signal),
       ]);
+      const picture = await readPicture(svg);
       signal.throwIfAborted();
-      const picture = readPicture(svg);
       if (layout) addViewFacts(picture, layout);
       this.#draw(picture, "", how);
     } catch (error) {

@@ -1,7 +1,7 @@
 // Reads the server's SVG into items that a canvas can paint, and that can be found by place.
 // The SVG never becomes part of the page: a browser cannot move 100,000 elements smoothly.
 
-import { boundsOf, sizeOf } from "./geometry.js";
+import { boundsAround, boundsOf, sizeOf } from "./geometry.js";
 
 const ALIGNMENTS = { start: "left", middle: "center", end: "right" };
 const SAFE_LINK = /^(https?|mailto|ftp):/i;
@@ -9,13 +9,17 @@ const SAFE_LINK = /^(https?|mailto|ftp):/i;
 const numbers = (text) => (text?.match(/-?[\d.]+/g) ?? []).map(Number);
 
 /** Return the picture's bounds, its items in the order of painting, its nodes by id and its edges. */
-export function readPicture(svg) {
+export async function readPicture(svg) {
   // As plain XML, a large picture is parsed many times faster than as SVG elements.
   const plain = svg.replace(/ xmlns="[^"]*"/, "");
   const root = new DOMParser().parseFromString(plain, "text/xml").documentElement;
-  const [left, top, width, height] = numbers(root.getAttribute("viewBox"));
-  const groups = [...root.children].filter((child) => child.localName === "g");
+  // A picture that is turned for printing is shown upright.
+  const turned = root.querySelector(":scope > g[transform]");
+  const groups = [...(turned ?? root).children].filter((child) => child.localName === "g");
   const items = groups.map((group) => readItem(group, root));
+  const [left, top, width, height] = numbers(root.getAttribute("viewBox"));
+  const bounds = turned ? boundsAround(items) : [left, top, left + width, top + height];
+  await Promise.all(items.flatMap(({ marks }) => marks.filter((mark) => mark.image).map(decode)));
   const nodes = new Map(items.filter(({ kind }) => kind === "node").map((node) => [node.id, node]));
   const edges = items.filter(({ kind }) => kind === "edge");
   for (const edge of edges) {
@@ -27,7 +31,6 @@ export function readPicture(svg) {
     }
   }
   const length = edges.reduce((sum, edge) => sum + Math.hypot(...sizeOf(edge.bounds)), 0);
-  const bounds = [left, top, left + width, top + height];
   return {
     bounds,
     items,
@@ -62,13 +65,13 @@ export const lineOf = (edge) => edge.marks.find((mark) => mark.stroke && !mark.f
 export const standInFor = ({ nodes, groupOf }, id) => nodes.get(id) ?? groupOf.get(id);
 
 function readItem(group, root) {
-  const shapes = group.querySelectorAll("path, polygon, ellipse, text");
+  const shapes = group.querySelectorAll("path, polygon, ellipse, text, image");
   const marks = [...shapes].map((shape) =>
-    (shape.localName === "text" ? readText : readShape)(shape, root),
+    (({ text: readText, image: readImage })[shape.localName] ?? readShape)(shape, root),
   );
   const kind = group.classList[0];
   const data = (name) => group.getAttribute(`data-${name}`);
-  const item = { kind, marks, bounds: boundsOf(marks.flatMap((mark) => mark.bounds)) };
+  const item = { kind, marks, bounds: boundsAround(marks) };
   if (kind === "edge") return { ...item, ends: [data("source"), data("target")] };
   if (kind !== "node") return item;
   const href = group.querySelector("a")?.getAttribute("href") ?? "";
@@ -136,6 +139,18 @@ function readText(shape, root) {
     fill: shape.hasAttribute("fill") ? readColour(shape, "fill") : "#000",
   };
 }
+
+/** Only an image that is part of the SVG is shown: nothing is fetched. */
+function readImage(shape) {
+  const [x, y, width, height] = ["x", "y", "width", "height"].map((name) =>
+    Number(shape.getAttribute(name)),
+  );
+  const address = shape.getAttribute("href");
+  const image = Object.assign(new Image(), { src: address.startsWith("data:") ? address : "" });
+  return { image, bounds: [x, y, x + width, y + height] };
+}
+
+const decode = (mark) => mark.image.decode().catch(() => (mark.image = null));
 
 function readColour(shape, name) {
   const colour = shape.getAttribute(name);

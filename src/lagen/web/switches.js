@@ -6,15 +6,12 @@ import { SIMPLIFICATIONS, focusOf, isOn, withDefaults, without } from "./views.j
 /** Set the controls to a view. A change calls `visit` with the changed view. */
 export function showSwitches(view, visit) {
   const options = withDefaults(view);
-  const isSet = (name) => isOn(options.simplify) || isOn(options[name]);
-  const bare = without(view, [...SIMPLIFICATIONS, "simplify"]);
   const press = (name, isPressed, changed) =>
     Object.assign(byId(name), { ariaPressed: String(isPressed), onclick: () => visit(changed) });
-  press("simplify", isOn(options.simplify), { ...bare, simplify: !isOn(options.simplify) });
+  const isSimple = ["simplify", ...SIMPLIFICATIONS].every((name) => isOn(options[name]));
+  press("simplify", isSimple, { ...without(view, SIMPLIFICATIONS), simplify: !isSimple });
   for (const name of SIMPLIFICATIONS) {
-    const set = SIMPLIFICATIONS.filter((other) => isSet(other) !== (other === name));
-    const chosen = Object.fromEntries(set.map((other) => [other, true]));
-    press(name, isSet(name), { ...bare, simplify: false, ...chosen });
+    press(name, isOn(options[name]), { ...view, [name]: !isOn(options[name]) });
   }
 
   // Groups are found anew when the nodes or their number change, so the opened ones are gone.

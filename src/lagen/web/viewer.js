@@ -5,7 +5,7 @@
 
 import { byId } from "./dom.js";
 import { emphasisAround } from "./emphasis.js";
-import { boundsOf, centreOf, mixViews, sizeOf, touch, visibleBounds } from "./geometry.js";
+import { boundsAround, centreOf, mixViews, sizeOf, touch, visibleBounds } from "./geometry.js";
 import { listen } from "./gestures.js";
 import { morph } from "./morph.js";
 import { aim, paintItem, paintPicture } from "./painter.js";
@@ -113,7 +113,7 @@ export class Viewer {
 
   fitTo(items) {
     this.#isFitted = false;
-    this.#glide(this.#fitting(boundsOf(items.flatMap((item) => item.bounds)), true));
+    this.#glide(this.#fitting(boundsAround(items), true));
   }
 
   /** Return the view that shows the bounds. */

@@ -26,9 +26,10 @@ export const isOn = (value) => String(value) === "true";
 
 /** Fill in what makes a view of any size legible on the screen. */
 export function withDefaults(view) {
-  const isChosen = SIMPLIFICATIONS.some((name) => name in view);
+  const { simplify = true } = view;
+  const parts = Object.fromEntries(SIMPLIFICATIONS.map((name) => [name, simplify]));
   const aspect = innerWidth >= innerHeight ? "16:9" : "3:4";
-  return { overview: OVERVIEW_NODES, aspect, simplify: !isChosen, ...view };
+  return { overview: OVERVIEW_NODES, aspect, simplify, ...parts, ...view };
 }
 
 export const selecting = (view, selection) => ({
