@@ -7,6 +7,7 @@ import { Viewer } from "./viewer.js";
 
 const SLOW_MS = 300;
 const TIP_GAP = 16;
+const MOST_NAMED = 6;
 
 export class Paper {
   /** Called with the clicked node, if any. Returns whether that leads to another picture. */
@@ -69,6 +70,9 @@ export class Paper {
   }
 }
 
+const someOf = (ids) =>
+  ids.slice(0, MOST_NAMED).join(", ") + (ids.length > MOST_NAMED ? ", …" : "");
+
 function showTip(node, place) {
   const tip = byId("tip");
   tip.hidden = !node;
@@ -79,7 +83,8 @@ function showTip(node, place) {
   fill(
     tip,
     element("b", {}, node.members ? node.name : node.title),
-    counted(node.members?.length, "node", ". Click to open."),
+    node.members && element("span", {}, someOf(node.members)),
+    counted(node.members?.length, "node", " in this group. Click to open it."),
     counted(omitted, "edge", " left out, shown dashed"),
     counted(node.hidden?.in + node.hidden?.out, "neighbour", " outside this view"),
   );

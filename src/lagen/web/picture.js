@@ -47,7 +47,10 @@ export function addViewFacts(picture, layout) {
   for (const { id, label, members, hidden } of layout.nodes) {
     const node = nodes.get(id);
     if (!node) continue;
-    Object.assign(node, { members, hidden, name: (label || id).replaceAll("\n", " ") });
+    // The last line of a group's label counts its members.
+    const lines = (label || id).split("\n");
+    const name = (members && lines.length > 1 ? lines.slice(0, -1) : lines).join(" ");
+    Object.assign(node, { members, hidden, name });
     for (const member of members ?? []) picture.groupOf.set(member, node);
   }
   for (const { source, target } of layout.omitted ?? []) {
