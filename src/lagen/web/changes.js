@@ -1,12 +1,22 @@
 // What changed since the layout before: marks on the drawing, and a list that leads to each.
 
 import { get } from "./api.js";
-import { button, byId, cardHeading, element, fill, longList, number, plural } from "./dom.js";
+import {
+  attributeText,
+  button,
+  byId,
+  cardHeading,
+  element,
+  fill,
+  longList,
+  number,
+  plural,
+} from "./dom.js";
 import { ALL_KINDS, SELECTED, ghostEdge, ghostNode, ghostSize } from "./emphasis.js";
 import { centreOf, resample, sizeOf } from "./geometry.js";
 import { lineOf } from "./picture.js";
 
-const COLOURS = { added: "#17853f", removed: "#c62828", moved: "#c77700" };
+const COLOURS = { added: "#17853f", removed: "#c62828", changed: "#7b3fc4", moved: "#c77700" };
 // In points.
 const SMALLEST_MOVE = 18;
 const CELL = 24;
@@ -46,12 +56,12 @@ export class ChangesCard {
         .flatMap(({ verb, changes }) =>
           changes.filter(isMarked).map(({ item }) => [item, COLOURS[verb]]),
         );
-    const accents = new Map([...marksOf("edge"), ...marksOf("node")]);
+    const accents = new Map(["cluster", "edge", "node"].flatMap(marksOf));
     this.#mark(accents);
     fill(
       byId("difference"),
       cardHeading(`Changes since layout ${before}`, this.#close),
-      groups.length === 0 && element("p", {}, "Nothing was added, removed or moved."),
+      groups.length === 0 && element("p", {}, "Nothing has changed."),
       !marksMoves &&
         element("p", {}, "Most nodes moved, so moves are not marked. Stable keeps them in place."),
       groups.map((group) => this.#section(group, accents)),
@@ -59,7 +69,7 @@ export class ChangesCard {
   }
 
   #section({ verb, noun, changes }, accents) {
-    const entry = ({ text, distance, item }) =>
+    const entry = ({ text, distance, details = [], item }) => [
       button(
         [
           element("span", {}, text),
@@ -67,7 +77,9 @@ export class ChangesCard {
         ],
         () => this.#goTo(item, COLOURS[verb], accents),
         { disabled: !item, title: text },
-      );
+      ),
+      details.map((detail) => element("small", { className: "detail" }, detail)),
+    ];
     const heading = `${number(changes.length)} ${verb} ${plural(changes.length, noun)}`;
     return [element("h2", { className: verb }, heading), longList(changes, entry, 30)];
   }
@@ -99,14 +111,45 @@ function changesIn(picture, difference) {
     return { text, item: source && target && find(source, target) };
   };
   const drawn = (source, target) => source.outgoing.findLast((edge) => edge.target === target);
+  const cluster = ({ name }) => ({
+    text: name,
+    item: picture.items.find(({ kind, id }) => kind === "cluster" && id === name),
+  });
+  const changed = (describe) => (change) => ({
+    ...describe(change),
+    details: details({ ...change.attrs, ...(change.clusters && { clusters: change.clusters }) }),
+  });
   const move = ({ id, distance }) => ({ ...node(id), distance });
   return [
     { verb: "added", noun: "node", changes: difference.added_nodes.map(node) },
     { verb: "removed", noun: "node", changes: difference.removed_nodes.map(node) },
     { verb: "added", noun: "edge", changes: difference.added_edges.map(edge(drawn)) },
     { verb: "removed", noun: "edge", changes: difference.removed_edges.map(edge(ghostEdge)) },
+    {
+      verb: "changed",
+      noun: "node",
+      changes: difference.changed_nodes.map(changed(({ id }) => node(id))),
+    },
+    { verb: "changed", noun: "edge", changes: difference.changed_edges.map(changed(edge(drawn))) },
+    {
+      verb: "changed",
+      noun: "cluster",
+      changes: difference.changed_clusters.map(changed(cluster)),
+    },
+    {
+      verb: "changed",
+      noun: "graph attribute",
+      changes: details(difference.changed_attrs).map((text) => ({ text })),
+    },
     { verb: "moved", noun: "node", changes: difference.moved_nodes.map(move) },
   ].filter(({ changes }) => changes.length);
+}
+
+function details(changes) {
+  const text = (value) => attributeText(value ?? "") || "none";
+  return Object.entries(changes).map(
+    ([name, { before, after }]) => `${name}: ${text(before)} → ${text(after)}`,
+  );
 }
 
 /** A removed node's old place means nothing now, so it gets a free one by a former neighbour. */

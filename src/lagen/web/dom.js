@@ -55,6 +55,8 @@ export const number = (value) => value.toLocaleString("en");
 export const plural = (amount, noun) => (amount === 1 ? noun : `${noun}s`);
 export const figure = (amount, noun) =>
   element("span", {}, element("b", {}, number(amount)), ` ${plural(amount, noun)}`);
+/** An attribute's value is text, or an HTML-like label, which is shown as its source. */
+export const attributeText = (value) => String(value?.html ?? value);
 export const moment = (time) =>
   time && new Date(time).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "medium" });
 

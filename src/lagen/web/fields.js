@@ -2,13 +2,16 @@
 
 import { element } from "./dom.js";
 
-const HINTS = { size: "54x36", pair: "first, second", json: "{ … }" };
+const HINTS = { size: "54x36", pair: "first, second", texts: "one, another", json: "{ … }" };
+const parseList = (text) =>
+  text.startsWith("[") ? JSON.parse(text) : text.split(",").map((item) => item.trim());
 const PARSERS = {
   boolean: JSON.parse,
   integer: Number,
   number: Number,
   json: JSON.parse,
-  pair: (text) => (text.startsWith("[") ? JSON.parse(text) : text.split(",").map((s) => s.trim())),
+  pair: parseList,
+  texts: parseList,
 };
 
 /** Return an option's label element, and a function for its value: undefined if left alone. */
@@ -42,7 +45,7 @@ function controlFor({ name, type, choices, default: usual }) {
       others.map((choice) => element("option", {}, choice)),
     );
   }
-  const input = element("input", { name, placeholder: usual ?? HINTS[type] ?? "" });
+  const input = element("input", { name, placeholder: String(usual ?? "") || (HINTS[type] ?? "") });
   const step = { integer: "1", number: "any" }[type];
   return step ? Object.assign(input, { type: "number", step }) : input;
 }

@@ -2,6 +2,7 @@
 
 import { get, graphPath } from "./api.js";
 import {
+  attributeText,
   button,
   byId,
   cardHeading,
@@ -155,7 +156,10 @@ export class Inspector {
     ];
     fill(
       attributes,
-      facts.map(([name, value]) => [element("dt", {}, name), element("dd", {}, value)]),
+      facts.map(([name, value]) => [
+        element("dt", {}, name),
+        element("dd", {}, attributeText(value)),
+      ]),
     );
     const { predecessors, successors, in_degree: sources, out_degree: targets } = node;
     if (isView) fill(neighbours, this.#neighbours(predecessors, successors, sources, targets));

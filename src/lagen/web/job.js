@@ -47,7 +47,8 @@ export class JobCard {
 
   /** A job that went well and has nothing to add to its drawing needs no card. */
   show(job) {
-    const isPlain = job?.state === "succeeded" && !job.bounds && job.warnings.length === 0;
+    const isPlain =
+      job?.state === "succeeded" && !job.bounds && job.warnings.length === 0 && !job.layout_deleted;
     this.#card.hidden = !job || isPlain;
     if (this.#card.hidden) return;
     const situation = `${job.id} ${job.state} ${Boolean(job.bounds)}`;
@@ -58,6 +59,7 @@ export class JobCard {
       element("p", {}, `${job.kind}: ${describeProgress(job) ?? "never started"}`),
       job.state === "running" && element("progress", job.progress ? { value: job.progress } : {}),
       job.bounds && element("p", {}, "Optimum: ", element("b", {}, describeBounds(job.bounds))),
+      job.layout_deleted && warningNote("Its layout has been deleted."),
       job.error && errorNote(job.error),
       job.warnings.map(warningNote),
     );

@@ -6,6 +6,7 @@ import {
   button,
   byId,
   element,
+  errorNote,
   figure,
   fill,
   moment,
@@ -97,7 +98,7 @@ const refreshJobTable = listing(
 
 export async function refreshJobs() {
   const [{ queues }] = await Promise.all([get("status"), refreshJobTable()]);
-  const total = (field) => queues.quick[field] + queues.long[field];
+  const total = (field) => Object.values(queues).reduce((sum, queue) => sum + queue[field], 0);
   const counts = { "waiting job": "queued", "running job": "running", "worker slot": "slots" };
   fill(
     byId("service"),
@@ -114,10 +115,11 @@ const SCHEDULE_COLUMNS = {
       : `every ${interval(every)}`,
   State: ({ paused }) => badge(paused ? "paused" : "active"),
   "Next run": (schedule) => moment(schedule.next_run_at),
-  "Last run": ({ last_outcome, last_job_id: job }) => [
+  "Last run": ({ last_outcome, last_error: error, last_job_id: job }) => [
     last_outcome,
     " ",
     job && link({ job }, `#${job}`),
+    error && errorNote(error),
   ],
   "": scheduleButtons,
 };
@@ -139,7 +141,11 @@ function scheduleButtons({ id, graph, paused }) {
   const toggle = () => change("POST", paused ? "/resume" : "/pause");
   const remove = () => confirm(`Remove this schedule of ${graph}?`) && change("DELETE", "");
   const writes = { className: "writes" };
-  return [button(paused ? "Resume" : "Pause", toggle, writes), button("Remove", remove, writes)];
+  return [
+    button("Run now", () => change("POST", "/run"), writes),
+    button(paused ? "Resume" : "Pause", toggle, writes),
+    button("Remove", remove, writes),
+  ];
 }
 
 async function addSchedule(event) {

@@ -83,7 +83,10 @@ export function paintItem(context, item, scale, accent = null) {
     return;
   }
   for (const mark of item.marks) {
-    if (mark.path) paintShape(context, mark, scale, accent, item.kind === "edge");
+    // A cluster lies under its nodes, and its accent is painted over them.
+    if (accent && item.kind === "cluster" && mark.path)
+      paintShape(context, { ...mark, fill: null }, scale, accent);
+    else if (mark.path) paintShape(context, mark, scale, accent, item.kind === "edge");
     else if (mark.image)
       context.drawImage(mark.image, ...mark.bounds.slice(0, 2), ...sizeOf(mark.bounds));
     else if (mark.size * scale >= SMALLEST_TEXT) paintText(context, mark);

@@ -76,7 +76,7 @@ function readItem(group, root) {
   const data = (name) => group.getAttribute(`data-${name}`);
   const item = { kind, marks, bounds: boundsAround(marks) };
   if (kind === "edge") return { ...item, ends: [data("source"), data("target")] };
-  if (kind !== "node") return item;
+  if (kind !== "node") return { ...item, id: data("id") };
   const href = group.querySelector("a")?.getAttribute("href") ?? "";
   const label = marks.flatMap((mark) => mark.text ?? []).join(" ");
   return {
