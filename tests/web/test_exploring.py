@@ -58,7 +58,7 @@ def test_a_dropped_graph_opens_on_its_overview_and_groups_open(page, server, nam
     page.go_back()
     expect_trail(page, "Overview")
     assert list(server.client.jobs(graph=name)) == []
-    assert all("overview=" in url for url in requested if "/picture" in url)
+    assert all("overview=" in url for url in requested if "/picture?" in url)
 
 
 def test_clicks_walk_through_neighbourhoods_that_can_be_shared(page, server, large):

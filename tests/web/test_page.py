@@ -112,7 +112,7 @@ def test_slide_through_the_history_with_moves(page, server, name):
     page.click("#play")
     expect(page.locator("#figures")).to_contain_text("4 nodes")
     page.click("#chart")
-    page.wait_for_function("() => document.querySelector('#figure img').naturalWidth > 0")
+    page.wait_for_function("() => document.querySelector('#figure img')?.naturalWidth > 0")
 
 
 def test_search_among_three_thousand_nodes(page, toy_server, name):

@@ -8,7 +8,7 @@ import { boundsOf, centreOf, sizeOf } from "./geometry.js";
 export const INCOMING = "#d96a06";
 export const OUTGOING = "#2457d6";
 export const SELECTED = "#141b2d";
-export const ALL_KINDS = ["background", "cluster", "edge", "node"];
+export const ALL_KINDS = ["edge", "node", "title"];
 
 const GHOST_DASHES = [6, 4];
 const GHOST_FONT_SIZE = 14;

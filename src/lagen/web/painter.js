@@ -66,8 +66,9 @@ export function* paintPicture(context, picture, view, emphasis) {
 }
 
 /** Lines never get thinner than a pixel. Where they would then merge into black, they get paler. */
-export function edgeOpacity({ edgeDensity }, scale) {
-  const covered = (edgeDensity * THINNEST_LINE) / scale;
+export function edgeOpacity({ edgeLength, bounds }, scale) {
+  const [width, height] = sizeOf(bounds).map((side) => side * scale + 2 * OVERHANG);
+  const covered = (edgeLength * scale * THINNEST_LINE) / (width * height);
   return Math.min(1, Math.max(MOST_COVERED / covered, scale / THINNEST_LINE, PALEST_EDGE));
 }
 

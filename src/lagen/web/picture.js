@@ -30,14 +30,14 @@ export async function readPicture(svg) {
       edge.target.incoming.push(edge);
     }
   }
-  const length = edges.reduce((sum, edge) => sum + Math.hypot(...sizeOf(edge.bounds)), 0);
+  const edgeLength = edges.reduce((sum, edge) => sum + Math.hypot(...sizeOf(edge.bounds)), 0);
   return {
     bounds,
     items,
     nodes,
     edges,
     groupOf: new Map(),
-    edgeDensity: length / (width * height),
+    edgeLength,
   };
 }
 
