@@ -1,3 +1,6 @@
+import random
+from itertools import permutations
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -13,6 +16,7 @@ from lagen.solvers.linear_order.solver import OrderSearch
 from lagen.solvers.options import ExactOptions
 from tests.exact.oracles import cheapest_order
 from tests.exact.recording import Recorder, proved
+from tests.layered.diagrams import FEATURES, random_graph
 
 
 def check_against_exhaustive_search(count, tails, heads, weights):
@@ -101,3 +105,36 @@ def test_the_method_says_when_it_has_no_proof():
 @pytest.mark.parametrize("graph", [nx.DiGraph(), nx.empty_graph(2), nx.path_graph(3, nx.DiGraph)])
 def test_graphs_without_cycles(graph):
     assert lagen.feedback_arcs(graph).extras["bounds"] == proved(0)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_bounds_are_those_of_every_layering_that_the_attributes_allow(seed):
+    """Loops, twins, weights, ranks, clusters, labels, ports and ``constraint`` together."""
+    graph = random_graph(seed + 100, most_nodes=8)
+    rng = random.Random(seed)
+    for feature in FEATURES:
+        if rng.random() < 0.6:
+            feature(graph, rng)
+    sets = {node.id: node.id for node in graph.nodes}
+    for number, subgraph in enumerate(graph.subgraphs):
+        if rank := subgraph.attrs.get("rank"):
+            sets |= dict.fromkeys(subgraph.nodes, rank if rank != "same" else f"same {number}")
+    names = sorted(set(sets.values()))
+    costs = np.zeros((len(names), len(names)), np.int64)
+    for edge in graph.edges:
+        if edge.attrs.get("constraint") != "false" and sets[edge.source] != sets[edge.target]:
+            head, tail = (names.index(sets[end]) for end in (edge.target, edge.source))
+            costs[head, tail] += int(edge.attrs.get("weight", 1))
+    for one, other in permutations(range(len(names)), 2):
+        costs[one, other] += 10**6 * (names[other] == "min" or names[one] == "sink")
+    result = lagen.feedback_arcs(graph, effort="fast")
+    bounds, layers = result.extras["bounds"], {n.id: n.layer for n in result.nodes.values()}
+    assert bounds == proved(cheapest_order(costs))
+    rises = [
+        (layers[edge.source] - layers[edge.target], int(edge.attrs.get("weight", 1)))
+        for edge in graph.edges
+        if edge.attrs.get("constraint") != "false" and sets[edge.source] != sets[edge.target]
+    ]
+    # With minlen=0, a feedback arc may be drawn within a layer.
+    upward, flat = (sum(w for rise, w in rises if np.sign(rise) == way) for way in (1, 0))
+    assert upward <= bounds["upper"] <= upward + flat

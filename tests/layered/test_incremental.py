@@ -141,3 +141,34 @@ def test_improving_a_hasty_drawing_saves_crossings():
     earlier = lagen.layout(graph, effort="fast")
     improved = lagen.layout(graph, earlier, improve=True)
     assert improved.metrics["crossings"] < earlier.metrics["crossings"]
+
+
+@pytest.mark.parametrize("crossed", ["", "{x y} -> {p q s}; x -> r"])
+def test_new_leaves_come_one_row_below_their_parent_and_as_written(crossed):
+    drawing = lagen.layout(dot(f"{crossed}; r -> a -> far -> further; r -> b".strip(";")))
+    for leaves in "bc", "bcd":
+        body = f"{crossed}; r -> a -> far -> further; r -> {{{' '.join(leaves)}}}"
+        drawing = lagen.layout(dot(body.strip(";")), drawing)
+        nodes = nodes_of(drawing)
+        assert {nodes[name]["layer"] for name in leaves} == {nodes["r"]["layer"] + 1}
+        assert sorted(leaves, key=lambda name: nodes[name]["x"]) == list(leaves)
+
+
+def test_a_long_line_of_stable_layouts_stays_near_a_fresh_one():
+    graph, rng = dependencies(0, 40), random.Random(0)
+    drawing = lagen.layout(graph)
+    for step in range(1, 31):
+        graph = changed(graph, rng, 2)
+        drawing = lagen.layout(graph, drawing)
+        if step % 10 == 0:
+            stable, fresh = drawing.metrics, lagen.layout(graph).metrics
+            assert stable["crossings"] <= 1.2 * fresh["crossings"] + 1
+            assert stable["area"] <= 1.25 * fresh["area"]
+
+
+@seeded(4)
+def test_improving_does_not_mirror(seed):
+    graph = dependencies(seed, 50)
+    earlier = lagen.layout(graph, effort="fast")
+    improved = lagen.layout(graph, earlier, improve=True)
+    assert np.corrcoef(earlier.centres[:, 0], improved.centres[:, 0])[0, 1] > 0

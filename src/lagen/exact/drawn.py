@@ -46,5 +46,10 @@ def finished(
     own = Control(stages)
     # A cancel only hurries the phases, since the job must still return its result.
     with control.interrupting(lambda: own.stop.fill(1)):
-        drawing = pipeline.run(graph, chosen, own, verticals="ordered" not in stages)
-    return replace(drawing, extras={**drawing.extras, **extras})
+        # Around pinned nodes the pipeline would lay the graph out anew, without these stages.
+        unpinned = replace(chosen, pins="none")
+        drawing = pipeline.run(graph, unpinned, own, verticals="ordered" not in stages)
+    fields = {**drawing.extras, "methods": chosen.named_methods, **extras}
+    if not fields["methods"]:
+        del fields["methods"]
+    return replace(drawing, extras=fields)

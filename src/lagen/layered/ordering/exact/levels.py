@@ -72,12 +72,6 @@ class Levels(NamedTuple):
         obeyed: Bools = (a < b) == ((c < d) | (self.rules[:, 2] < 0))
         return obeyed
 
-    def cycle_bound(self) -> int:
-        """Count the independent cycles between two levels, each of which costs a crossing."""
-        count = len(self.levels)
-        trees = connected_components(2 * count, self.uppers, count + self.lowers).max() + 1
-        return int(len(np.unique(self.uppers * count + self.lowers)) - 2 * count + trees)
-
 
 def _dense(values: Ints) -> Ints:
     return np.unique(values, return_inverse=True)[1].reshape(values.shape)

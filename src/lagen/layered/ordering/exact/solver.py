@@ -14,6 +14,7 @@ from lagen.layered.ordering.exact.formulation import pair_count
 from lagen.layered.ordering.exact.levels import Levels, pieces
 from lagen.layered.ordering.exact.search import LevelSearch
 from lagen.layered.ordering.exact.twins import Twins
+from lagen.layered.ordering.model.crossings import cycle_bound
 from lagen.layered.ordering.model.ordering_graph import OrderingGraph
 from lagen.layered.ordering.reinsertion import method as reinsertion
 from lagen.layered.ordering.sweep import Plan, sweep
@@ -65,9 +66,11 @@ def _take_turn(searches: list[LevelSearch], rounds: int) -> list[LevelSearch]:
     return rising
 
 
-def _key(piece: Levels) -> str:
-    """Stored solutions are found by this key, which for a plain graph must stay as it is."""
-    return fingerprint(*(piece[:5] if piece.is_plain else piece))
+def _part(piece: Levels, positions: Ints) -> Part:
+    # Stored solutions are found by their key, which for a plain graph must stay as it is.
+    key = fingerprint(*(piece[:5] if piece.is_plain else piece))
+    lower = cycle_bound(len(piece.levels), piece.uppers, piece.lowers)
+    return Part(key, piece.crossings(positions), positions, lower, piece.recount)
 
 
 class _Problem:
@@ -91,13 +94,7 @@ class _Problem:
             levels = reduced.levels[self._slots[: len(self._ordering_graph.freedom)]]
             self._start = Arrangement(levels, self._slots.astype(float))
         self.parts = [
-            Part(
-                _key(piece),
-                piece.crossings(positions),
-                positions,
-                piece.cycle_bound(),
-                piece.recount,
-            )
+            _part(piece, positions)
             for (_, piece), positions in zip(self.pieces, self._split(self._start), strict=True)
         ]
         self.fixed_cost = self._graph.crossings(self.positions()) - sum(p.upper for p in self.parts)

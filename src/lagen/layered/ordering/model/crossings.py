@@ -6,7 +6,7 @@ import numpy as np
 
 from lagen.algorithms.arrays import Ints
 from lagen.algorithms.compiled import fused, inner, kernel
-from lagen.algorithms.digraph import group_by
+from lagen.algorithms.digraph import connected_components, group_by
 from lagen.layered.ordering.model.accumulator import (
     accumulator_for,
     add_to_tree,
@@ -69,6 +69,12 @@ def ports_of(hierarchy: Hierarchy, graph: OrderingGraph) -> Ports:
     places = np.take_along_axis(graph.ports, hierarchy.links, axis=1)
     nodes = np.take_along_axis(graph.ends[::-1], hierarchy.links, axis=1)
     return Ports(True, places, np.lexsort((places, nodes)))
+
+
+def cycle_bound(count: int, uppers: Ints, lowers: Ints) -> int:
+    """Count the segments' independent cycles between two levels, each of which costs a crossing."""
+    trees = connected_components(2 * count, uppers, count + lowers).max() + 1
+    return int(len(np.unique(uppers * count + lowers)) - 2 * count + trees)
 
 
 def crossings_by_level(hierarchy: Hierarchy, graph: OrderingGraph) -> Ints:

@@ -10,7 +10,12 @@ from lagen.layered.ordering.model.crossings import crossings_by_level
 from lagen.layered.ordering.model.hierarchy import Hierarchy, arrangement_of, make_hierarchy
 from lagen.layered.ordering.model.ordering_graph import FREE, OrderingGraph
 from lagen.layered.ordering.reinsertion.parts import crossed_parts, rejoin
-from lagen.layered.ordering.reinsertion.rows import bearable_crossings, least_saving
+from lagen.layered.ordering.reinsertion.rows import (
+    bearable_crossings,
+    is_optimal,
+    least_saving,
+    shortened,
+)
 from lagen.layered.ordering.reinsertion.search import Chain, Found, Recipe, Task, round_work, scored
 from lagen.layered.ordering.reinsertion.trees import is_free_tree
 from lagen.layered.ordering.reinsertion.written_order import as_written
@@ -29,15 +34,15 @@ RECIPES = {
         length_price=0.1,
     ),
     "default": Recipe(
-        starts=10,
+        starts=8,
         chains=1,
-        least_work=1.1e5,
-        work=280,
+        least_work=7e4,
+        work=320,
         most_work=2e8,
         opening_rounds=2,
         cycle_rounds=5,
         heat=3.0,
-        length_price=0.06,
+        length_price=0.1,
     ),
     "best": Recipe(
         starts=20,
@@ -54,7 +59,11 @@ RECIPES = {
 # Where rules or fixed layers hem the moves in, much depends on the start: small graphs get more.
 _MORE_CHAINS, _WORK_OF_MORE_CHAINS = 12, 8e6
 # A search on fixed layers is not expected to leave less than this share of the sweeps' crossings.
-_LEAST_SHARE_LEFT = 0.6
+_LEAST_SHARE_LEFT = 0.75
+# Without stretching, a round costs half as much.
+_KEPT_WORK = 0.5
+# Among this few crossings a reader sees each one, so fixed layers get a second chain.
+_CLOSE = 4
 # A search of this much work, about a fifth of a second, reports its progress.
 _LONG_WORK, _REPORT_SECONDS = 3e7, 0.1
 _PROGRESS_FROM, _PROGRESS_TO = 0.1, 0.8
@@ -98,7 +107,7 @@ def improve(
     for is_first in (True, False):
         _run([chain for each in contests for chain in each.next_chains(context)], context, is_first)
     improved = [
-        part._replace(arrangement=contest.winner().arrangement)
+        part._replace(arrangement=contest.result(context))
         for part, contest in zip(parts, contests, strict=True)
     ]
     return rejoin(graph, whole, improved)
@@ -123,17 +132,23 @@ class _Contest:
         """Return the chains that can still change the outcome, given those that have run."""
         task = self._task
         if not self._kept and self._keeps(_LEAST_SHARE_LEFT * task.start.crossings):
-            fixed = task._replace(graph=task.graph.on_fixed_levels())
-            self._kept = [Chain(fixed, number, context) for number in range(task.chains)]
-            return self._kept
+            is_close = task.start.crossings <= _CLOSE
+            if not (is_close and is_optimal(task.graph, task.start)):
+                work = task.work if math.isinf(self._bearable) else int(_KEPT_WORK * task.work) + 1
+                fixed = task._replace(graph=task.graph.on_fixed_levels(), work=work)
+                tries = 2 if is_close and task.afresh and task.recipe.cycle_rounds else 1
+                self._kept = [Chain(fixed, n, context) for n in range(max(task.chains, tries))]
+                return self._kept
         if not self._freed and not self._keeps(self._best(self._kept).crossings):
             self._freed = [Chain(task, number, context) for number in range(task.chains)]
             return self._freed
         return []
 
-    def winner(self) -> Found:
+    def result(self, context: Context) -> Arrangement:
         kept = self._best(self._kept)
-        return kept if self._keeps(kept.crossings) else self._best(self._freed)
+        if self._keeps(kept.crossings):
+            return kept.arrangement
+        return shortened(self._task, self._best(self._freed), context).arrangement
 
     def _keeps(self, crossings: float) -> bool:
         """Say whether the layers would stay if they allowed this many crossings."""

@@ -132,8 +132,10 @@ class Chain:
             rounds = affordable if affordable < 1.5 * recipe.cycle_rounds else recipe.cycle_rounds
             if current.score > own_best.score + _SLACK:
                 current = own_best
-            shake = self._stretched if stretches else self._in_place
-            current = self._settle(shake(current.arrangement, rounds, heat), 1, 0.0)
+            if stretches:
+                current = self._settle(self._stretched(current.arrangement, rounds, heat), 1, 0.0)
+            else:
+                current = self._settle(current.arrangement, rounds + 1, heat)
             own_best = min(own_best, current, key=_score)
         if own_best.crossings <= start.crossings:
             self.best = min(start, own_best, key=_score)
@@ -159,9 +161,6 @@ class Chain:
         if contested_slots(graph, compacted.levels).size:
             return arrangement
         return sweep(graph, compacted, Plan(), self._context)
-
-    def _in_place(self, arrangement: Arrangement, rounds: int, heat: float) -> Arrangement:
-        return arrangement_of(self._anneal(arrangement, rounds, heat)[0], self.task.graph)
 
     def _settle(self, arrangement: Arrangement, rounds: int, heat: float) -> Found:
         graph = self.task.graph

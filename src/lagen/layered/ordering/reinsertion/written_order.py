@@ -31,6 +31,9 @@ def as_written(graph: OrderingGraph, arrangement: Arrangement) -> Arrangement:
     nodes = graph.ends[UP, links]
     keys = arrangement.keys[next_slots(graph, arrangement.levels)[DOWN, links]]
     votes = np.sign(keys[1:] - keys[:-1]) * (nodes[1:] == nodes[:-1])
+    sources = len(graph.freedom) - len(np.unique(graph.ends[DOWN]))
+    if votes.min(initial=0) == 0 and sources == 1:
+        return arrangement
     arrangement = oriented(graph, arrangement, nodes[1:], votes)
     return with_siblings_as_written(graph, arrangement, graph.freedom != PINNED)
 
