@@ -59,7 +59,9 @@ def continue_from(
         order_layers=partial(orders.order_layers, memory),
         assign_coordinates=partial(coordinates.assign_coordinates, memory),
     )
-    if steps >= drift.FEW_STEPS and unchanged is None and not options.ordering:
+    # The phases alone do not make the fresh layout of a graph whose edges end at clusters.
+    is_comparable = not options.ordering and problem.cluster_ends is None
+    if steps >= drift.FEW_STEPS and unchanged is None and is_comparable:
         comparison = drift.Comparison(memory, problem)
         stable = stable._replace(
             order_layers=comparison.order_layers, assign_coordinates=comparison.assign_coordinates
