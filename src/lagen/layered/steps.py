@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from lagen.drawing import Drawing
 from lagen.layered.context import Context
+from lagen.layered.lanes import centred_in_lanes
 from lagen.layered.linear_segments.choice import takes_verticals
 from lagen.layered.model.problem import Problem
 from lagen.layered.model.proper_graph import ProperGraph
@@ -71,6 +72,8 @@ class Steps:
         # Stored coordinates may have been made for other sizes or another direction.
         self._stages.forget_unless("positioned", lambda data: data["room"] == proper.room())
         phase = self._phases.assign_coordinates
+        if self._problem.clusters and self._problem.clusters.lanes:
+            phase = partial(centred_in_lanes, phase)
         return self._stages.make(Positioned, len(proper.levels), phase, proper)
 
     def route_edges(self, proper: ProperGraph, positioned: Positioned) -> Drawing:

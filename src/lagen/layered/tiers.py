@@ -12,7 +12,12 @@ import numpy as np
 from lagen.algorithms.arrays import Bools, Ints
 from lagen.algorithms.digraph import Digraph, push_forward, strong_components
 from lagen.layered.context import Context
-from lagen.layered.layering.demands import demand_dag, node_layers, with_tight_clusters
+from lagen.layered.layering.demands import (
+    demand_dag,
+    demand_graph,
+    node_layers,
+    with_tight_clusters,
+)
 from lagen.layered.layering.network_simplex import shortest_layers
 from lagen.layered.model.problem import Problem
 from lagen.layered.model.stages import Acyclic, Layered, Ordered
@@ -26,6 +31,7 @@ def acyclic_in_tiers(
     if context.options.cycles:
         return acyclic
     edges, constraining = _tier_edges(problem), problem.constraining.copy()
+    edges = np.concatenate((edges, _rivals(problem, edges)))
     constraining[edges] = False
     plain = demand_dag(replace(problem, constraining=constraining), acyclic.reversed)
     dag, turned = with_tight_clusters(problem, plain), acyclic.reversed.copy()
@@ -96,6 +102,18 @@ def _tier_edges(problem: Problem) -> Ints:
     asks = problem.constraining & (problem.lengths > 0)
     asks &= sets[problem.sources] != sets[problem.targets]
     return np.concatenate([(asks & (counts == count)).nonzero()[0] for count in (2, 1)])
+
+
+def _rivals(problem: Problem, edges: Ints) -> Ints:
+    """Return the plain edges that meet one of these on a cycle, and may be turned in its place."""
+    graph, arcs, _ = demand_graph(problem)
+    cycles = strong_components(graph.node_count, graph.tails, graph.heads)
+    assert problem.cluster_ends is not None
+    is_cyclic = cycles[graph.tails] == cycles[graph.heads]
+    ends = np.array((graph.tails, graph.heads))
+    meets = np.isin(ends, ends[:, is_cyclic & np.isin(arcs, edges)]).any(axis=0)
+    rivals: Ints = arcs[is_cyclic & meets & ~problem.cluster_ends[:, arcs].any(axis=0)]
+    return rivals
 
 
 def _arcs(problem: Problem, edges: Ints, turned: Bools, first_top: int, whole: bool) -> Ints:

@@ -11,7 +11,7 @@ from lagen.appearance.geometry import Rect
 from lagen.drawing import Drawing
 from lagen.layered.composite.blocks import Frame, entries_of, make_frame
 from lagen.layered.composite.earlier import PARTS_FIELD, Earlier
-from lagen.layered.composite.lanes import join_lanes
+from lagen.layered.composite.lane_boxes import join_lanes
 from lagen.layered.composite.parts import part_of, split
 from lagen.layered.composite.plan import Draw, Plan
 from lagen.layered.composite.sheet import Sheet

@@ -50,7 +50,7 @@ def entries_of(part: Part) -> dict[int, list[Entry]]:
     for edge, ends in part.edges.items():
         is_loop = ends[0].item == ends[1].item
         for end, (item, cluster, inside) in enumerate(ends):
-            if item < 0 and not cluster and (is_loop or inside is not None):
+            if item < 0 and not cluster:
                 side = 0 if on_a_cycle[numbers[item]] else 1 - 2 * end
                 entries[-item].append(Entry(edge, end, inside, is_loop, side))
     return entries
@@ -71,6 +71,9 @@ def make_frame(
     box = box_around(graph, subgraph, content, margin, size or (0, 0))
 
     across = {e: aim.real if is_upright else aim.imag for e, aim in aims.items() if not e.is_loop}
+    if across:
+        middle = box.centre.real if is_upright else box.centre.imag
+        across |= {e: middle for e in entries if e.inside is None and not e.is_loop}
     limits = (box.left, box.right) if is_upright else (box.top, box.bottom)
     for side in (-1, 0, 1):
         across |= _spread({e: at for e, at in across.items() if e.side == side}, *limits)
@@ -78,7 +81,7 @@ def make_frame(
     if size:
         title = title_box(graph, Box("cluster", subgraph, *_place(box)), size)
         opposite = -1 if label_is_below(graph, subgraph) == (direction == "TB") else 1
-        struck = [at for entry, at in across.items() if is_upright and entry.side != opposite]
+        struck = [at for e, at in across.items() if is_upright and e in aims and e.side != opposite]
         box, x = _clear_of(struck, box, title)
         titles = [title._replace(x=x)]
 

@@ -1,14 +1,15 @@
 """The edges of a graph whose nodes and clusters stand already: their terminals and their routes."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from lagen.algorithms.arrays import Floats
-from lagen.appearance.geometry import Rect, dot, unit
+from lagen.appearance.geometry import Rect, bounds, dot, unit
 from lagen.layered.model.directions import to_drawing
 from lagen.layered.model.problem import Problem
+from lagen.layered.obstacles.grid import bounds_of
 from lagen.layered.obstacles.router import GROW, Route, Router, as_array
 from lagen.layered.obstacles.terminals import (
     SIDES,
@@ -16,8 +17,8 @@ from lagen.layered.obstacles.terminals import (
     Terminal,
     at_port,
     at_side,
-    nearest_side,
 )
+from lagen.layered.obstacles.visibility import crossed_boxes
 from lagen.layered.options import RoutingMethod
 from lagen.model.drawing import Box
 
@@ -38,19 +39,20 @@ class EdgeRouter:
     def __init__(
         self, problem: Problem, centres: Floats, boxes: Sequence[Box], method: RoutingMethod
     ) -> None:
-        self._problem, self._centres = problem, centres
+        self._problem, self._centres, self._method = problem, centres, method
         self._nodes = np.array((problem.sources, problem.targets))
         self._clusters = {box.owner: Rect.of(box) for box in boxes if box.role == "cluster"}
         is_drawn = np.ones(len(centres), np.bool_)
         is_drawn[list(problem.proxies)] = False
         nodes = np.hstack((centres, problem.measures.sizes))[is_drawn]
         rows = np.concatenate((nodes, np.array([box[2:] for box in boxes], float).reshape(-1, 4)))
-        bounds = np.tile(rows[:, :2], 2) + np.tile(rows[:, 2:], 2) / 2 * GROW
+        corners = np.tile(rows[:, :2], 2) + np.tile(rows[:, 2:], 2) / 2 * GROW
         self._is_soft = np.arange(len(rows)) >= len(nodes)
-        self._router = Router(bounds, self._is_soft, method)
+        self._router = Router(corners, self._is_soft, method)
         #: For each shape, the side that its loops are on, their number and the room that they take.
         self._loops: dict[Rect, tuple[complex, int, float]] = {}
-        self._ends_at: dict[Rect, list[complex]] = defaultdict(list)
+        self._hooks: Counter[Rect] = Counter()
+        self._paths: list[Floats] = []
 
     def shape(self, edge: int, end: int) -> Shape:
         problem, measures = self._problem, self._problem.measures
@@ -64,6 +66,7 @@ class EdgeRouter:
     def note(self, route: Route) -> None:
         """Take account of a route that was made elsewhere."""
         self._router.note(route)
+        self._paths.append(np.ascontiguousarray(route.points))
 
     def is_clear(self, edge: int, route: Route) -> bool:
         """Say whether a route meets no node but its own."""
@@ -96,8 +99,7 @@ class EdgeRouter:
                 if one != other and len(twins) > 1:
                     ends = _beside(ends, unit(other.centre - one.centre), place, len(twins))
                 route = self._router.route(ends[0], ends[1])
-                for end, point in zip(ends, route.points[[0, -1]].tolist(), strict=True):
-                    self._ends_at[end.shape.box].append(complex(*point))
+                self._paths.append(route.points)
                 yield edge, route
 
     def _terminal(
@@ -128,7 +130,8 @@ class EdgeRouter:
         side = min(
             sides, key=lambda s: (self._is_blocked(shape, s), shape.depth(s) - dot(offset, s))
         )
-        earlier = len(self._ends_at[shape.box])
+        earlier = self._hooks[shape.box]
+        self._hooks[shape.box] += 1
         along, breadth = dot(offset, 1j * side), shape.breadth(side)
         aside = (_FIRST_LOOP + earlier * _NEXT_LOOP) * (-1 if along > 0 else 1)
         place = min(max(along + aside, earlier % 4 - breadth), breadth - earlier % 4)
@@ -147,27 +150,33 @@ class EdgeRouter:
         far = shape.box.centre + side * (shape.depth(side) + length)
         ends = [self._terminal(edge, end, far, length) for end in (0, 1)]
         if ends[0].lead and ends[0].lead == ends[1].lead:
-            ends = [
-                e._replace(lead=(e.lead[0], e.point + way * 1j * e.heading * _NEXT_LOOP))
-                for e, way in zip(ends, (-1, 1), strict=True)
-            ]
+            ends = [self._forked(ends[0], way) for way in (-1, 1)]
         return [
             end if end.lead else at_side(shape, side, way * offset, length)
             for end, way in zip(ends, (-1, 1), strict=True)
         ]
 
+    def _forked(self, end: Terminal, way: int) -> Terminal:
+        """Bend a lead aside, for a loop from a port to itself."""
+        aside, fork = way * 1j * end.heading * _NEXT_LOOP, end.point - end.heading * _NEXT_LOOP
+        steps = (fork, fork + aside) if self._method == "orthogonal" else ()
+        return end._replace(lead=(end.lead[0], *steps, end.point + aside))
+
     def _freest(self, shape: Shape) -> complex:
-        box = shape.box
-        used = [
-            nearest_side(complex(p.real * box.height, p.imag * box.width))
-            for p in (point - box.centre for point in self._ends_at[box])
-        ]
-        return min(SIDES, key=lambda side: (self._is_blocked(shape, side), used.count(side)))
+        """Return the side with no node in a loop's way, and then with the fewest routes."""
+        zones = np.array([bounds_of(bounds(_zone(shape, side))) for side in SIDES])
+        passing = sum((crossed_boxes(path, zones) for path in self._paths), np.zeros(4))
+        return min(SIDES, key=lambda s: (self._is_blocked(shape, s), passing[SIDES.index(s)]))
 
     def _is_blocked(self, shape: Shape, side: complex) -> bool:
-        breadth = shape.breadth(side)
-        one, other = (at_side(shape, side, at, _FIRST_LOOP).point for at in (-breadth, breadth))
-        return bool(self._router.crossed(as_array((one, other)))[~self._is_soft].any())
+        return bool(self._router.crossed(as_array(_zone(shape, side)))[~self._is_soft].any())
+
+
+def _zone(shape: Shape, side: complex) -> list[complex]:
+    """Return the corners of a first loop on one side, from just outside the box."""
+    near = shape.box.centre + side * (shape.depth(side) + 1)
+    along, out = 1j * side * shape.breadth(side), side * _FIRST_LOOP
+    return [near - along, near - along + out, near + along + out, near + along]
 
 
 def _beside(ends: list[Terminal], along: complex, place: int, count: int) -> list[Terminal]:

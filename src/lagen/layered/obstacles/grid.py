@@ -46,14 +46,17 @@ def orthogonal_path(
     It keeps the margin from the boxes, and off the ``taken`` segments, wherever it can. At a
     terminal without a lead it begins inside the shape.
     """
-    own = [_bounds(end.shape.box) for end in (tail, head) if not end.lead]
+    own = [bounds_of(end.shape.box) for end in (tail, head) if not end.lead]
     own_boxes = np.array(own, float).reshape(-1, 4)
     boxes = np.concatenate((boxes, own_boxes)).round(_DECIMALS)
     ends = [(end.point.real, end.point.imag) * 2 for end in (tail, head)]
     grow = np.array((-1.0, -1.0, 1.0, 1.0))
-    beside = np.concatenate((boxes + margin * grow, taken + TRACK * grow))
+    # Lines around a lead's end leave room to turn back.
+    turns = np.array([row for row, end in zip(ends, (tail, head), strict=True) if end.lead])
+    around = np.concatenate((boxes, turns.reshape(-1, 4)))
+    beside = np.concatenate((around + margin * grow, taken + TRACK * grow))
     if within:
-        beside = beside.clip(_bounds(within)[:2] * 2, _bounds(within)[2:] * 2)
+        beside = beside.clip(bounds_of(within)[:2] * 2, bounds_of(within)[2:] * 2)
     midway = (own_boxes[:1] + np.roll(own_boxes[1:], 2, axis=1)) / 2
     lines = np.concatenate((beside, own_boxes, midway, ends)).round(_DECIMALS)
     grid = _priced(np.unique(lines[:, ::2]), np.unique(lines[:, 1::2]), boxes, taken, margin)
@@ -66,7 +69,7 @@ def orthogonal_path(
         tolls[grid.state(point, -heading)] = price
         for turn in (1j, -1j) if head.lead else ():
             tolls[grid.state(point, turn * heading)] = price + _BEND
-    goal = _bounds(Rect.around(head.point, 0, 0) if head.lead else head.shape.box)
+    goal = bounds_of(Rect.around(head.point, 0, 0) if head.lead else head.shape.box)
     before = np.full(len(costs), -1)
     state = _search(grid, np.array(goal, float), costs, tolls, before, heap)
     if state < 0:
@@ -89,7 +92,7 @@ def corners_of(path: list[complex]) -> list[complex]:
     return [*corners, path[-1]]
 
 
-def _bounds(box: Rect) -> tuple[float, ...]:
+def bounds_of(box: Rect) -> tuple[float, ...]:
     return box.left, box.top, box.right, box.bottom
 
 

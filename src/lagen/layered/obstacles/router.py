@@ -6,8 +6,9 @@ import numpy as np
 
 from lagen.algorithms.arrays import Bools, Floats, Ints
 from lagen.appearance.geometry import Points, Rect, unit
-from lagen.layered.obstacles.grid import TRACK, corners_of, orthogonal_path
+from lagen.layered.obstacles.grid import bounds_of, corners_of, orthogonal_path
 from lagen.layered.obstacles.terminals import Terminal
+from lagen.layered.obstacles.tracks import Tracks
 from lagen.layered.obstacles.visibility import crossed_boxes, shortest_polyline
 from lagen.layered.options import RoutingMethod
 from lagen.layered.routing.routes import flatten
@@ -19,8 +20,8 @@ _AT_EASE, _TIGHT = (4.0, 12.0), (0.5, 2.0)
 _NEXT_PASS, _MOST_PASSES, _SHARING_TOLL, _BEND_TOLL = 4.0, 8, 40.0, 6.0
 _CORNERS = np.array(((0, 1), (2, 1), (2, 3), (0, 3)))
 _WIDEST_TURN, _SHARPEST_TURN = 80.0, 0.5
-# Among more, a search that minded crossings would need too large a grid.
-_FEW_SEGMENTS = 400
+# A search that minded more taken segments would need too large a grid.
+_MOST_MINDED = 24
 _NOWHERE = np.zeros((0, 2))
 
 
@@ -40,7 +41,7 @@ class Route(NamedTuple):
         """Join a route that starts where this one ends."""
         if len(self.curve) and len(other.curve):
             return Route(*(np.concatenate((a, b[1:])) for a, b in zip(self, other, strict=True)))
-        path = [complex(x, y) for x, y in (*self.points.tolist(), *other.points[1:].tolist())]
+        path = _as_points(np.concatenate((self.points, other.points[1:])))
         return Route(as_array(corners_of(path)))
 
 
@@ -57,7 +58,7 @@ class Router:
     def __init__(self, boxes: Floats, is_soft: Bools, method: RoutingMethod) -> None:
         self._boxes, self._is_soft, self._method = boxes, is_soft, method
         self._passes = np.zeros((len(boxes), 4), np.int64)
-        self._taken = np.zeros((0, 4))
+        self._tracks = Tracks()
 
     def route(self, tail: Terminal, head: Terminal, within: Rect | None = None) -> Route:
         """Return a straight line only if the terminals are walled in."""
@@ -80,7 +81,7 @@ class Router:
     def note(self, route: Route) -> None:
         """Have later orthogonal routes keep off this one."""
         if self._method == "orthogonal":
-            self._taken = np.concatenate((self._taken, _segments(route.points)))
+            self._tracks.take(route.points)
 
     def crossed(self, path: Floats) -> Bools:
         return crossed_boxes(np.ascontiguousarray(path), self._boxes)
@@ -92,8 +93,7 @@ class Router:
             return ~(
                 _holding(self._boxes, first) & _holding(self._boxes, self._shortened(end).point)
             )
-        box = end.shape.box
-        bounds = np.array((box.left, box.top, box.right, box.bottom))
+        bounds = np.array(bounds_of(end.shape.box))
         is_inside = ((bounds - self._boxes) * GROW > -0.01).all(axis=1)
         apart: Bools = ~(is_inside | _holding(self._boxes, end.point))
         return apart
@@ -121,25 +121,50 @@ class Router:
         boxes = bare + clearance * GROW
         too_near = _holding(boxes, tail.point) | _holding(boxes, head.point)
         boxes[too_near] = bare[too_near]
-        known, taken = np.zeros(len(boxes), np.bool_), np.zeros(len(self._taken), np.bool_)
+        if self._method == "orthogonal":
+            return self._orthogonal(tail, head, bare, boxes, margin, within)
+        known, ends = np.zeros(len(boxes), np.bool_), as_array((tail.point, head.point))
         while True:
-            bends = np.zeros(0, np.int64)
-            if self._method == "orthogonal":
-                path = orthogonal_path(tail, head, bare[known], self._taken[taken], margin, within)
-            else:
-                points, tolls, corners = self._waypoints(obstacles[known], margin, within)
-                points = np.concatenate((as_array((tail.point, head.point)), points))
-                steps = shortest_polyline(points, np.append((0.0, 0.0), tolls), boxes[known])
-                path = [complex(x, y) for x, y in points[steps].tolist()]
-                bends = corners[[step - 2 for step in steps[1:-1]]]
+            points, tolls, corners = self._waypoints(obstacles[known], margin, within)
+            points = np.concatenate((ends, points))
+            steps = shortest_polyline(points, np.append((0.0, 0.0), tolls), boxes[known])
+            hit = crossed_boxes(points[steps], boxes) & ~known
+            if not hit.any():
+                self._passes.ravel()[corners[[step - 2 for step in steps[1:-1]]]] += 1
+                return _as_points(points[steps])
+            known |= hit
+
+    def _orthogonal(
+        self,
+        tail: Terminal,
+        head: Terminal,
+        bare: Floats,
+        boxes: Floats,
+        margin: float,
+        within: Rect | None,
+    ) -> list[complex]:
+        """Search around the nearest few taken segments, and step aside from any others."""
+        taken = self._tracks.segments
+        known, minded = np.zeros(len(boxes), np.bool_), np.zeros(len(taken), np.bool_)
+        while True:
+            path = orthogonal_path(tail, head, bare[known], taken[minded], margin, within)
             if not path:
                 return []
-            hit, overlaid = crossed_boxes(as_array(path), boxes), self._overlaid(path)
-            if not (hit & ~known).any() and not (overlaid & ~taken).any():
-                self._passes.ravel()[bends] += 1
-                return path
+            hit = crossed_boxes(points := as_array(path), boxes) & ~known
+            met = self._tracks.met_by(points) & ~minded
+            if np.count_nonzero(met | minded) > _MOST_MINDED:
+                met[:] = False
+            if not hit.any() and not met.any():
+                break
             known |= hit
-            taken |= overlaid
+            minded |= met
+        own = np.array([bounds_of(end.shape.box) for end in (tail, head) if not end.lead])
+        own = own.reshape(-1, 4) + margin * GROW
+
+        def is_clear(piece: Floats) -> bool:
+            return not (crossed_boxes(piece, boxes).any() or crossed_boxes(piece[1:3], own).any())
+
+        return _as_points(self._tracks.nudged(points, is_clear))
 
     def _waypoints(
         self, obstacles: Ints, margin: float, within: Rect | None
@@ -157,18 +182,9 @@ class Router:
             points = points.clip((within.left, within.top), (within.right, within.bottom))
         return points, tolls, corners
 
-    def _overlaid(self, path: Points) -> Bools:
-        """Mark the taken segments that a path runs along, or in a small drawing meets at all."""
-        taken, marks = self._taken, np.zeros(len(self._taken), np.bool_)
-        least = -0.01 if len(taken) < _FEW_SEGMENTS else 0.01
-        for segment in _segments(as_array(path)) if len(taken) else ():
-            shared = np.minimum(taken[:, 2:], segment[2:]) - np.maximum(taken[:, :2], segment[:2])
-            marks |= (shared.max(axis=1) > least) & (shared.min(axis=1) > -TRACK / 2)
-        return marks
 
-
-def _segments(points: Floats) -> Floats:
-    return np.hstack((np.minimum(points[:-1], points[1:]), np.maximum(points[:-1], points[1:])))
+def _as_points(path: Floats) -> list[complex]:
+    return [complex(x, y) for x, y in path.tolist()]
 
 
 def _holding(boxes: Floats, point: complex) -> Bools:
