@@ -3,7 +3,7 @@ import json
 import networkx as nx
 import pytest
 
-from tests.formats.support import attrs, clusters, ends, ids, load, refusal
+from tests.formats.support import attrs, ends, ids, load, refusal
 
 PATH = nx.DiGraph([("a", "b"), ("b", "c")])
 
@@ -40,27 +40,6 @@ def test_data_that_only_shares_a_name_with_an_attribute_is_set_aside():
     kept = {"data_group": "1", "data_height": "180", "color": "red", "label": "\\\\N"}
     assert (graph.attrs, attrs(graph)) == ({"data_size": "1"}, {"a": kept})
     assert graph.edges[0].attrs == {"data_weight": "-1", "data_dir": "north", "minlen": "2"}
-
-
-def test_elk():
-    port = {"id": "p", "layoutOptions": {"org.eclipse.elk.port.side": "EAST"}}
-    inner = {"id": "a", "width": 30, "height": 40, "ports": [port], "labels": [{"text": "A"}]}
-    value = {
-        "id": "root",
-        "layoutOptions": {"elk.direction": "RIGHT", "elk.spacing.nodeNode": 36, "elk.seed": 1},
-        "children": [
-            {"id": "g", "labels": [{"text": "G"}], "children": [{"id": "h", "children": [inner]}]},
-            {"id": "b", "edges": [{"id": "e1", "source": "b", "target": "g"}]},
-        ],
-        "edges": [{"id": "e0", "sources": ["p"], "targets": ["a", "b"], "labels": [{"text": "x"}]}],
-    }
-    graph = load(json.dumps(value))
-    assert clusters(graph) == {"cluster_g": (["g"], None), "cluster_h": (["a"], "cluster_g")}
-    assert graph.attrs == {"rankdir": "LR", "nodesep": "0.5", "elk.seed": "1", "compound": "true"}
-    assert (graph.nodes[0].size, graph.nodes[0].attrs["label"]) == ((30, 40), "A")
-    assert ends(graph) == [("a", "a"), ("a", "b"), ("b", "g")]
-    assert graph.edges[1].attrs == {"id": "e0", "label": "x", "tailport": "e"}
-    assert graph.edges[2].attrs == {"id": "e1", "lhead": "cluster_g"}
 
 
 @pytest.mark.parametrize(

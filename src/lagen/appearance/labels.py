@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from lagen.appearance.fonts import Font, font_of
+from lagen.appearance.frames import numbers
 from lagen.appearance.marks import Label
 from lagen.appearance.markup import Context, parse_markup, without_tags
 from lagen.appearance.tables import content_of
@@ -80,7 +81,15 @@ def outer_label(graph: Graph, role: str, index: int) -> Label:
     return make_label(attrs.get(key, ""), font, names, attrs, graph.attrs)
 
 
+def given_size(graph: Graph, role: str, index: int) -> Size | None:
+    """Return the size that the input gives a label, whatever its text."""
+    size = numbers(owner_of(graph, role, index).attrs, f"_{role.rpartition('_')[2]}size", 2)
+    return (size[0], size[1]) if size and min(size) > 0 else None
+
+
 def outer_size(graph: Graph, role: str, index: int) -> Size:
     """Return the size of the ``Box`` that a label needs."""
+    if size := given_size(graph, role, index):
+        return size
     label = outer_label(graph, role, index)
     return label.width + 2 * PADDING[0], label.height + 2 * PADDING[1]

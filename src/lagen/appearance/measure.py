@@ -3,17 +3,18 @@
 import numpy as np
 
 from lagen.appearance.bodies import outline_of
+from lagen.appearance.frames import numbers
 from lagen.appearance.geometry import Points, Rect
 from lagen.appearance.labels import outer_size
 from lagen.appearance.measures import Measures, Port
 from lagen.appearance.node_styles import style_of
 from lagen.appearance.nodes import NodeAppearance
 from lagen.appearance.pens import line_pen
-from lagen.appearance.ports import resolve_port
+from lagen.appearance.ports import COMPASS, resolve_port
 from lagen.appearance.values import inches, length
 from lagen.errors import InputError
 from lagen.model.drawing import Paths
-from lagen.model.graph import Graph, Node
+from lagen.model.graph import Attributes, Graph, Node
 from lagen.model.indices import node_indices
 from lagen.model.options import LARGEST_SIZE, Direction, Size
 
@@ -82,9 +83,9 @@ def _measure_edges(graph: Graph, measures: Measures, direction: Direction) -> No
         except InputError as error:
             name = f"{edge.source[:80]!r} -> {edge.target[:80]!r}"
             raise type(error)(f"edge {name}: {error.cause}") from None
-        if port := ports.find(edge.source, attrs.get("tailport")):
+        if port := ports.find(edge.source, attrs, "tail"):
             measures.tail_ports[index] = port
-        if port := ports.find(edge.target, attrs.get("headport")):
+        if port := ports.find(edge.target, attrs, "head"):
             measures.head_ports[index] = port
 
 
@@ -96,9 +97,13 @@ class _Ports:
         self.indices = node_indices(graph)
         self.known: dict[str, tuple[dict[str, Rect], Points, Size]] = {}
 
-    def find(self, node: str, port: str | None) -> Port | None:
+    def find(self, node: str, attrs: Attributes, end: str) -> Port | None:
+        port = attrs.get(f"{end}port")
         if not port or node not in self.indices:
             return None
+        if (point := numbers(attrs, f"_{end}point", 2)) and port in ("n", "e", "s", "w"):
+            x, y = (np.clip(point[:2], -0.5, 0.5) * self.sizes[self.indices[node]]).tolist()
+            return Port(x, y, (COMPASS[port].real, COMPASS[port].imag))
         if node not in self.known:
             index = self.indices[node]
             width, height = self.sizes[index].tolist()

@@ -4,15 +4,16 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from lagen.appearance.bodies import body_marks, innermost, ringed
+from lagen.appearance.frames import fitted, parts_of
 from lagen.appearance.geometry import Rect, stretch
 from lagen.appearance.images import Illustration
 from lagen.appearance.labels import make_label, node_names
-from lagen.appearance.marks import Label, Mark, moved
+from lagen.appearance.marks import Label, Mark, Path, Pen, moved
 from lagen.appearance.node_styles import NodeStyle, style_of
 from lagen.appearance.records import Record, is_record, parse_record
 from lagen.appearance.shapes import BOX, Shape
 from lagen.appearance.text import MalformedLabelError, Paragraph
-from lagen.model.graph import Graph, Node
+from lagen.model.graph import Attributes, Graph, Node
 from lagen.model.options import Direction, Size
 
 
@@ -114,3 +115,15 @@ class NodeAppearance(NamedTuple):
         if self.image:
             marks += self.image.marks(innermost(self.style, Rect.around(centre, *size)))
         return marks + label
+
+    def framed_marks(self, attrs: Attributes, centre: complex, size: Size) -> list[Mark]:
+        """Return the node as drawn, where its box may also hold ports and a label outside it."""
+        if "_body" not in attrs or not (bodies := parts_of(attrs, "_body", centre, size)):
+            return self.marks(centre, size)
+        body, pen = bodies[0], Pen(None, self.style.pen.stroke)
+        if rooms := parts_of(attrs, "_labelroom", centre, size):
+            marks = body_marks(self.style, body.centre, body[2:]) + fitted(self.label, rooms[0])
+        else:
+            marks = self.marks(body.centre, body[2:])
+        ports = parts_of(attrs, "_ports", centre, size)
+        return [*marks, *(Path(port.corners, pen, closed=True) for port in ports)]

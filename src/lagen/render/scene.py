@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 from lagen.algorithms.arrays import Floats
 from lagen.appearance.clusters import background_marks, cluster_marks
 from lagen.appearance.edges import edge_style
+from lagen.appearance.frames import fitted
 from lagen.appearance.geometry import Points, Rect
-from lagen.appearance.labels import PADDING, names_of, outer_label, owner_of
+from lagen.appearance.labels import PADDING, given_size, names_of, outer_label, owner_of
 from lagen.appearance.links import NO_LINK, link_of
 from lagen.appearance.marks import Link, Linked, Mark
 from lagen.appearance.nodes import NodeAppearance
@@ -145,7 +146,9 @@ class DrawingScene:
     def label_marks(self, box: Box) -> list[Mark]:
         """Return the label that a box holds."""
         graph = self.drawing.graph
-        label = outer_label(graph, box.role, box.owner).marks(Rect.of(box).inset(*PADDING))
+        text, room = outer_label(graph, box.role, box.owner), Rect.of(box)
+        is_given = given_size(graph, box.role, box.owner)
+        label = fitted(text, room) if is_given else text.marks(room.inset(*PADDING))
         if box.role not in _LINK_PREFIXES:
             return label
         edge = graph.edges[box.owner]
@@ -173,9 +176,8 @@ class DrawingScene:
         for index, (node, (x, y), (width, height)) in enumerate(places):
             appearance = NodeAppearance.of(graph, node, drawing.direction)
             if not appearance.style.invisible and width > 0 and height > 0:
-                marks = appearance.marks(complex(x, y), (width, height)) + self._labels(
-                    "node", index
-                )
+                marks = appearance.framed_marks(node.attrs, complex(x, y), (width, height))
+                marks += self._labels("node", index)
                 if drawing.view:
                     box = Rect.around(complex(x, y), width, height)
                     marks = with_view_marks(drawing, node.id, appearance, box, marks)

@@ -15,7 +15,7 @@ from lagen.model.limits import enforce
 _STRING_OR_BRACE = re.compile(r'"(?:[^"\\]+|\\.)*+"|[{}]')
 
 
-class _Spelt(float):
+class Spelt(float):
     """A number whose text is the file's, so that the ids 1.0 and 1.00 stay apart."""
 
     __slots__ = ("_text",)
@@ -39,7 +39,7 @@ class JsonDocument:
         self._objects: list[dict[str, Any]] = []
         enforce("values", sum(map(source.text.count, ",[{")))
         try:
-            self.root = json.loads(source.text, object_pairs_hook=self._object, parse_float=_Spelt)
+            self.root = json.loads(source.text, object_pairs_hook=self._object, parse_float=Spelt)
         except json.JSONDecodeError as error:
             cause = f"bad JSON: {error.msg[0].lower()}{error.msg[1:].removesuffix(' at')}"
             if source.text.startswith(("/", "#"), error.pos):

@@ -1,133 +1,211 @@
-"""Reads the JSON of the Eclipse Layout Kernel. A node with children becomes a cluster."""
+"""Reads the JSON of the Eclipse Layout Kernel. The graph keeps the document, to give it back."""
 
-from itertools import product
+from collections import defaultdict
 from typing import Any
 
+from lagen.appearance.frames import end_point, fractions, spelt
+from lagen.appearance.geometry import Rect, bounds
 from lagen.formats.common.builder import GraphBuilder
-from lagen.formats.common.json_document import JsonDocument, identifier, items, mapping, objects
+from lagen.formats.common.json_document import JsonDocument, objects
 from lagen.formats.common.source import Source
-from lagen.formats.common.vocabulary import to_number, to_text
-from lagen.model.graph import Graph
-from lagen.model.limits import enforce
+from lagen.formats.common.vocabulary import to_text
+from lagen.formats.elk import arrangement
+from lagen.formats.elk.arrangement import LABEL_GAP
+from lagen.formats.elk.document import DOCUMENT, Document, Element, Link, Port, Shape
+from lagen.formats.elk.frames import Frame, Frames
+from lagen.formats.elk.options import (
+    PLACEMENTS,
+    length,
+    lengths,
+    number,
+    option,
+    options_of,
+    padding,
+)
+from lagen.model.graph import Attributes, Graph
 
-DIRECTIONS = {"DOWN": "TB", "UP": "BT", "RIGHT": "LR", "LEFT": "RL"}
-SIDES = {"NORTH": "n", "EAST": "e", "SOUTH": "s", "WEST": "w"}
-PLACEMENTS = {"CENTER": "label", "HEAD": "headlabel", "TAIL": "taillabel"}
-
+_SPACING = 20.0
 _SPACINGS = {"spacing.nodeNode": "nodesep", "spacing.nodeNodeBetweenLayers": "ranksep"}
 _ROUTINGS = {"POLYLINE": "polyline", "SPLINES": "spline", "ORTHOGONAL": "ortho"}
 _STRUCTURE = (
     "id children edges ports labels layoutOptions properties x y $H container sections "
     "source target sources targets sourcePort targetPort sourcePoint targetPoint bendPoints "
-    "junctionPoints"
+    "junctionPoints width height"
 )
 _NOT_DATA = frozenset(_STRUCTURE.split())
+_POINT = 0.01
 
 
-def read_elk(document: JsonDocument, root: dict[str, Any], source: Source) -> Graph:
-    """Return the graph. Options that Lagen has no counterpart of are kept as ``elk.NAME``."""
-    reader = _Reader(document)
-    edges = reader.add_nodes(root)
-    for edge in edges:
-        with document.reading(edge):
-            reader.add_edge(edge)
-    graph = reader.builder.finish(lambda index: document.line_of(reader.origins[index]))
+def read_elk(json: JsonDocument, root: Element, source: Source) -> Graph:
+    """Return the graph. Its elements keep their layout options as ``elk.NAME``."""
+    document, builder = Document(root, json.reading), GraphBuilder()
+    frames, top = Frames(document, json.reading), document.shapes[0]
+    for shape in drawn_shapes(document):
+        with json.reading(shape.element):
+            parent = shape.parent.id if shape.parent and _is_drawn(shape.parent) else None
+            if shape.is_group:
+                _add_group(builder, shape, parent)
+            else:
+                _add_node(builder, shape, parent, frames.of[shape])
+    for link, ports in zip(document.links, frames.ends, strict=True):
+        with json.reading(link.element):
+            _add_edge(builder, link, ports, frames)
+    graph = builder.finish()
     graph.name = to_text(root.get("id", ""))
-    graph.attrs |= reader.builder.attributes(_graph_data(root))
-    if graph.subgraphs and not edges:
-        source.warn("read as ELK JSON, where 'children' lie inside their parent; it has no 'edges'")
+    defaults = {"splines": "ortho", **dict.fromkeys(_SPACINGS.values(), _inches(_SPACING))}
+    graph.attrs |= builder.attributes(_data(root, with_labels=not _is_drawn(top)))
+    graph.attrs |= defaults | _settings(root) | {"rankdir": top.direction, DOCUMENT: source.text}
+    if graph.subgraphs and not graph.edges:
+        source.warn(
+            "read as ELK JSON, where 'children' lie inside their parent; it has no 'edges', and "
+            "--format tree joins each parent to its children"
+        )
     return graph
 
 
-class _Reader:
-    def __init__(self, document: JsonDocument) -> None:
-        self._document, self.builder = document, GraphBuilder()
-        #: For each edge of the graph, the object that it came from.
-        self.origins: list[dict[str, Any]] = []
-        #: Each port's node and compass point.
-        self._ports: dict[str, tuple[str, str]] = {}
-
-    def add_nodes(self, root: dict[str, Any]) -> list[dict[str, Any]]:
-        """Add the nodes at every depth, and return the edges found among them."""
-        edges = list(objects(root, "edges"))
-        pending: list[tuple[dict[str, Any], str | None, int]]
-        pending = [(child, None, 0) for child in reversed(objects(root, "children"))]
-        while pending:
-            node, parent, depth = pending.pop()
-            with self._document.reading(node):
-                node_id = self._add_node(node, parent)
-                edges += objects(node, "edges")
-                if children := objects(node, "children"):
-                    enforce("nesting", depth + 1)
-                    pending += [(child, node_id, depth + 1) for child in reversed(children)]
-        return edges
-
-    def add_edge(self, edge: dict[str, Any]) -> None:
-        """Add an edge, or one for each pair of a hyperedge's sources and targets."""
-        tails, heads = self._ends(edge, "source"), self._ends(edge, "target")
-        self.builder.expect(edges=len(tails) * len(heads))
-        data = _data(edge) | {"id": edge.get("id")}
-        for (tail, tail_side), (head, head_side) in product(tails, heads):
-            self.builder.add_edge(tail, head, data | {"tailport": tail_side, "headport": head_side})
-            self.origins.append(edge)
-
-    def _add_node(self, node: dict[str, Any], parent: str | None) -> str:
-        node_id = identifier(node.get("id"), "a node's id")
-        shape = {} if node.get("children") else {"shape": "box"}
-        self.builder.add_node(node_id, shape | _data(node), parent)
-        for port in objects(node, "ports"):
-            side = SIDES.get(_options(port).get("port.side", "").upper(), "")
-            self._ports[identifier(port.get("id"), "a port's id")] = node_id, side
-        return node_id
-
-    def _ends(self, edge: dict[str, Any], role: str) -> list[tuple[str, str]]:
-        ends = []
-        for end in items(edge, f"{role}s") or [edge.get(role)]:
-            name = identifier(end, f"an edge's {role}")
-            if name in self.builder.nodes:
-                ends.append((name, self._ports.get(to_text(edge.get(f"{role}Port")), ("", ""))[1]))
-            else:
-                ends.append(self._ports.get(name, (name, "")))
-        return ends
+def drawn_shapes(document: Document) -> list[Shape]:
+    return [shape for shape in document.shapes if _is_drawn(shape)]
 
 
-def _options(element: dict[str, Any]) -> dict[str, str]:
-    """Return the layout options by their short names."""
-    given = mapping(element, "properties") | mapping(element, "layoutOptions")
+def node_ids(link: Link) -> list[str]:
+    """Return the nodes that a link joins in the graph, where a group's port is a node."""
+    return [port.id if port and shape.is_group else shape.id for shape, port, _ in link[1:3]]
+
+
+def labels_by_role(edge: Element) -> dict[str, list[Element]]:
+    roles = defaultdict(list)
+    for label in objects(edge, "labels"):
+        roles[PLACEMENTS.get(option(label, "edgeLabels.placement"), "label")].append(label)
+    return roles
+
+
+def _is_drawn(shape: Shape) -> bool:
+    """The root needs a border only to hold its ports."""
+    return shape.parent is not None or (shape.is_group and bool(shape.ports))
+
+
+def _add_node(builder: GraphBuilder, shape: Shape, parent: str | None, frame: Frame) -> None:
+    node = builder.add_node(shape.id, {"shape": "box"} | _data(shape.element), parent)
+    node.size = frame.outer.width, frame.outer.height
+    if frame.is_plain:
+        return
+    body = Rect(0, 0, *frame.size)
+    ports = [part for rect, _ in frame.ports.values() for part in fractions(rect, frame.outer)]
+    node.attrs |= {"_body": spelt(fractions(body, frame.outer)), "_ports": spelt(ports)}
+    labels = arrangement.place_labels(shape, frame.size)
+    if any("OUTSIDE" in arrangement.placement(shape, label) for label, _ in labels):
+        room = bounds([corner for _, rect in labels for corner in rect.corners])
+        node.attrs["_labelroom"] = spelt(fractions(room, frame.outer))
+
+
+def _add_group(builder: GraphBuilder, shape: Shape, parent: str | None) -> None:
+    """As in ELK, a group is laid out on its own, unless edges lead past its border."""
+    attrs = builder.add_node(shape.id, _data(shape.element), parent).attrs
+    attrs |= _settings(shape.element) | {"_group": shape.id}
+    if shape.parent and shape.direction != shape.parent.direction:
+        attrs["direction"] = shape.direction
+    labels = objects(shape.element, "labels")
+    wish = arrangement.placement(shape, labels[0]) if labels else frozenset()
+    if labels:
+        attrs["_labelsize"] = spelt(arrangement.stack_size(labels))
+        if sides := wish & {"H_LEFT", "H_RIGHT"}:
+            attrs["labeljust"] = "l" if "H_LEFT" in sides else "r"
+        attrs |= {"labelloc": "b"} if "V_BOTTOM" in wish else {}
+    if shape.is_crossed and not shape.ports:
+        attrs["margin"] = f"{max(padding(shape.element)):g}"
+        return
+    attrs |= _enclosure(shape, labels, wish)
+    size = number(shape.element, "width") or 0.0, number(shape.element, "height") or 0.0
+    for port in arrangement.clockwise(shape, shape.ports, size):
+        looks = {"shape": "box", "label": "", "style": "filled", "fillcolor": "black"}
+        node = builder.add_node(port.id, looks, shape.id)
+        width, height = arrangement.port_size(port)
+        node.size = max(width, _POINT), max(height, _POINT)
+        node.attrs["_side"] = arrangement.side_of(shape, port, size)
+
+
+def _enclosure(shape: Shape, labels: list[Element], wish: frozenset[str]) -> Attributes:
+    room, (width, height) = padding(shape.element), arrangement.stack_size(labels)
+    if labels and "OUTSIDE" not in wish:
+        side = 2 if "V_BOTTOM" in wish else 0
+        room[side] = max(room[side], height + 2 * LABEL_GAP)
+    least_width, least_height, *_ = *lengths(shape.element, "nodeSize.minimum"), 0.0, 0.0
+    size = max(least_width, width + 2 * LABEL_GAP), max(least_height, height)
+    sides = {port: arrangement.side_of(shape, port, size) for port in shape.ports}
+    body = Rect(0, 0, *size)
+    outer = arrangement.outer_box(shape, size, {})
+    margins = {
+        "n": -outer.top,
+        "e": outer.right - body.right,
+        "s": outer.bottom - body.bottom,
+        "w": -outer.left,
+    }
+    for port, name in sides.items():
+        texts = arrangement.stack_size(objects(port.element, "labels"))
+        across = int(name in "ns")
+        margins[name] = max(margins[name], arrangement.port_size(port)[across] + texts[across])
     return {
-        name.removeprefix("org.eclipse.").removeprefix("elk.").removeprefix("layered."): to_text(
-            value
-        )
-        for name, value in given.items()
+        "_separate": "true",
+        "_padding": spelt(room),
+        "_margins": spelt(margins.values()),
+        "_leastsize": spelt(size),
+        **({"_labeloutside": "true"} if "OUTSIDE" in wish else {}),
+        **({"_portorder": "fixed"} if arrangement.has_fixed_order(shape) else {}),
     }
 
 
-def _data(element: dict[str, Any]) -> dict[str, Any]:
-    data = {name: value for name, value in element.items() if name not in _NOT_DATA}
-    data |= {f"elk.{name}": value for name, value in _options(element).items()}
-    texts: dict[str, list[str]] = {}
-    for label in objects(element, "labels"):
-        placement = _options(label).get("edgeLabels.placement", "").upper()
-        texts.setdefault(PLACEMENTS.get(placement, "label"), []).append(
-            to_text(label.get("text", ""))
-        )
-    return data | {name: "\n".join(lines) for name, lines in texts.items()}
-
-
-def _graph_data(root: dict[str, Any]) -> dict[str, Any]:
-    data = _data({name: value for name, value in root.items() if name not in ("width", "height")})
-    data.pop("elk.hierarchyHandling", None)
-    if to_text(data.get("elk.algorithm")).endswith("layered"):
-        del data["elk.algorithm"]
-    for theirs, ours, names in (
-        ("elk.direction", "rankdir", DIRECTIONS),
-        ("elk.edgeRouting", "splines", _ROUTINGS),
+def _add_edge(builder: GraphBuilder, link: Link, ports: list[Port | None], frames: Frames) -> None:
+    data = _data(link.element, with_labels=False) | {"id": link.element.get("id")}
+    sizes = {}
+    for role, labels in labels_by_role(link.element).items():
+        if all(size := arrangement.stack_size(labels)):
+            data[role], sizes[f"_{role}size"] = _text(labels) or " ", spelt(size)
+    source, target = node_ids(link)
+    attrs = builder.add_edge(source, target, data).attrs
+    attrs |= sizes
+    for name, shape, port in zip(
+        ("tail", "head"), (link.tail.shape, link.head.shape), ports, strict=True
     ):
-        if (value := to_text(data.get(theirs)).upper()) in names:
-            del data[theirs]
-            data[ours] = names[value]
-    for theirs, ours in _SPACINGS.items():
-        if (points := to_number(to_text(data.get(f"elk.{theirs}")))) is not None:
-            del data[f"elk.{theirs}"]
-            data[ours] = f"{points / 72:.4g}"
-    return data
+        if port and not shape.is_group:
+            frame = frames.of[shape]
+            point = end_point(frame.ports[port].anchor, frame.outer)
+            attrs[f"{name}port"] = frame.ports[port].side
+            attrs[f"_{name}point"] = spelt([*point, *_exchange_class(shape, port, frame)])
+
+
+def _exchange_class(shape: Shape, port: Port, frame: Frame) -> list[float]:
+    """Ports may swap places if their order is free and they are of one side and one size."""
+    if port.element and arrangement.has_fixed_order(shape):
+        return []
+
+    def kind(other: Port) -> tuple[object, ...]:
+        rect, side = frame.ports[other]
+        return side, rect[2:], bool(other.element), option(other.element, "port.borderOffset")
+
+    wanted = kind(port)
+    return [next(index for index, other in enumerate(frame.ports) if kind(other) == wanted)]
+
+
+def _text(labels: list[Element]) -> str:
+    return "\n".join(to_text(label.get("text", "")) for label in labels)
+
+
+def _data(element: Element, with_labels: bool = True) -> dict[str, Any]:
+    data = {name: value for name, value in element.items() if name not in _NOT_DATA}
+    data |= {f"elk.{name}": value for name, value in options_of(element).items()}
+    labels = objects(element, "labels") if with_labels else []
+    return data | {"label": _text(labels)} if labels else data
+
+
+def _settings(element: Element) -> Attributes:
+    """Return the gaps and the routing that the root or a group sets."""
+    base = length(element, "spacing.baseValue")
+    gaps = {ours: length(element, theirs) for theirs, ours in _SPACINGS.items()}
+    gaps = {name: base if points is None else points for name, points in gaps.items()}
+    settings = {name: _inches(points) for name, points in gaps.items() if points is not None}
+    routing = _ROUTINGS.get(option(element, "edgeRouting"))
+    return settings | {"splines": routing} if routing else settings
+
+
+def _inches(points: float) -> str:
+    return f"{points / 72:.9g}"

@@ -1,7 +1,7 @@
 """Writes the JSON that the Eclipse Layout Kernel returns.
 
-A position is a top left corner, relative to the parent. All edges belong to the root, so their
-points and labels are absolute.
+A position is a top left corner, relative to the parent. In a new document all edges belong to
+the root, so their points and labels are absolute.
 """
 
 import json
@@ -11,7 +11,8 @@ from typing import Any
 
 from lagen.formats.common.label_text import box_text, node_text
 from lagen.formats.common.nesting import Nesting
-from lagen.formats.elk.reader import DIRECTIONS, PLACEMENTS
+from lagen.formats.elk.options import DIRECTIONS, PLACEMENTS
+from lagen.formats.elk.placing import placed_document
 from lagen.model.drawing import Box, DrawingData
 
 _DIRECTION_NAMES = {ours: theirs for theirs, ours in DIRECTIONS.items()}
@@ -19,9 +20,9 @@ _PLACEMENT_NAMES = {ours: theirs for theirs, ours in PLACEMENTS.items()}
 
 
 def to_elk(drawing: DrawingData) -> str:
-    """Return the drawing as an ELK graph, with clusters as nodes that have children."""
-    writer = _Writer(drawing)
-    return json.dumps(writer.root(), ensure_ascii=False, separators=(",", ":")) + "\n"
+    """Return the graph's own ELK document, or else a new one whose groups are the clusters."""
+    root = placed_document(drawing) or _Writer(drawing).root()
+    return json.dumps(root, separators=(",", ":")) + "\n"
 
 
 class _Writer:
