@@ -1,6 +1,7 @@
 """The layered layout, from graph to drawing."""
 
 import time
+from functools import partial
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from lagen.appearance.support import warn_unsupported
 from lagen.drawing import Drawing
 from lagen.layered.composite.choice import draw_whole_or_in_parts
 from lagen.layered.context import Context
+from lagen.layered.free_ports import draw_with_free_ports
 from lagen.layered.model.problem import Problem, make_problem
 from lagen.layered.options import LayeredOptions
 from lagen.layered.resuming import PHASES
@@ -44,7 +46,8 @@ def run(
         positioned = steps.assign_coordinates(ordered)
         return steps.route_edges(ordered, positioned)
 
-    return draw_whole_or_in_parts(problem, Context(options, control), five_steps)
+    draw = partial(draw_with_free_ports, five_steps)
+    return draw_whole_or_in_parts(problem, Context(options, control), draw)
 
 
 def _empty_drawing(problem: Problem, control: Control) -> Drawing:

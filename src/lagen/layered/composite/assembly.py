@@ -10,9 +10,10 @@ from lagen.algorithms.arrays import Floats
 from lagen.appearance.geometry import Rect
 from lagen.drawing import Drawing
 from lagen.layered.composite.blocks import Frame, entries_of, make_frame
+from lagen.layered.composite.borders import borders_of
 from lagen.layered.composite.earlier import PARTS_FIELD, Earlier
 from lagen.layered.composite.lane_boxes import join_lanes
-from lagen.layered.composite.parts import part_of, split
+from lagen.layered.composite.parts import End, part_of, split
 from lagen.layered.composite.plan import Draw, Plan
 from lagen.layered.composite.sheet import Sheet
 from lagen.layered.composite.stages import SharedStages
@@ -32,6 +33,7 @@ class Assembly:
     def __init__(self, plan: Plan, context: Context, stages: SharedStages, draw: Draw) -> None:
         self._plan, self._context, self._stages, self._draw = plan, context, stages, draw
         self._parts = split(plan)
+        self._borders = borders_of(plan, self._parts)
         clusters = plan.problem.clusters
         self._subgraphs: list[int] = clusters.subgraphs.tolist() if clusters else [-1]
         self._drawings: dict[int, Drawing] = {}
@@ -46,11 +48,11 @@ class Assembly:
         entries = {b: at for part in self._parts.values() for b, at in entries_of(part).items()}
         for block in reversed(self._parts):
             content = self._draw_part(block, earlier) if self._parts[block].items else _EMPTY_BLOCK
-            if block:
-                locate = partial(self._locate, block)
-                self._frames[block] = make_frame(
-                    plan, block, content, entries.get(block, []), locate
-                )
+            locate, own = partial(self._locate, block), entries.get(block, [])
+            if block in self._borders:
+                self._frames[block] = self._borders[block].frame(own, locate)
+            elif block:
+                self._frames[block] = make_frame(plan, block, content, own, locate)
         sheet = self._gathered()
         if plan.lanes:
             join_lanes(sheet, plan.lanes)
@@ -70,10 +72,17 @@ class Assembly:
         boxes = {inner: frame.boxes[0] for inner, frame in frames.items()}
         previous = earlier.of_part(block, part, boxes) if earlier else None
         with self._stages.control_of(block, previous) as control:
-            self._drawings[block] = drawing = self._draw(problem, Context(options, control))
+            draw = (
+                partial(border.draw, self._draw)
+                if (border := self._borders.get(block))
+                else self._draw
+            )
+            self._drawings[block] = drawing = draw(problem, Context(options, control))
 
         self._centres.update(zip(part.items, drawing.centres, strict=False))
-        self._shifts |= {b: self._centres[-b] - (box.x, box.y) for b, box in boxes.items()}
+        self._shifts |= {
+            b: self._centres[-b] - (f.centre.real, f.centre.imag) for b, f in frames.items()
+        }
         edges = list(part.edges)
         owners = {"cluster": subgraphs, "cluster_label": subgraphs, "node_xlabel": list(part.items)}
         for box in drawing.boxes:
@@ -119,6 +128,9 @@ class Assembly:
             sheet.layers = layers
         return sheet
 
+    def _is_at_port(self, end: End) -> bool:
+        return -end.item in self._borders and end.inside in self._borders[-end.item].ports
+
     def _complete_routes(self, sheet: Sheet, method: RoutingMethod) -> None:
         """Lead edges on inside the blocks, and draw those that no part has drawn well."""
         problem, onward = sheet.problem, []
@@ -132,7 +144,7 @@ class Assembly:
                     and any(e.cluster or e.item < 0 for e in ends)
                 ):
                     del sheet.routes[edge]
-                onward += inward
+                onward += [way for way in inward if not self._is_at_port(ends[way[1]])]
         missing = [edge for edge in range(len(problem.sources)) if edge not in sheet.routes]
         if not onward and not missing:
             return

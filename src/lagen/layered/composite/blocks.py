@@ -37,6 +37,8 @@ class Frame(NamedTuple):
 
     boxes: list[Box]
     outside: Outside
+    #: The middle of what the outer part sees, which may reach beyond the box.
+    centre: complex
 
 
 def entries_of(part: Part) -> dict[int, list[Entry]]:
@@ -57,18 +59,26 @@ def entries_of(part: Part) -> dict[int, list[Entry]]:
 
 
 def make_frame(
-    plan: Plan, block: int, content: Rect, entries: list[Entry], locate: Callable[[int], complex]
+    plan: Plan,
+    block: int,
+    content: Rect,
+    entries: list[Entry],
+    locate: Callable[[int], complex],
+    is_box: bool = False,
 ) -> Frame:
-    """Edges cross the border in line with their ends inside, and the title stands aside."""
+    """Edges cross the border in line with their ends inside, and the title stands aside.
+
+    If the content ``is_box`` already, it gets no margin and no title.
+    """
     graph, clusters = plan.problem.graph, plan.problem.clusters
     assert clusters
     subgraph = int(clusters.subgraphs[block])
     direction = plan.directions[plan.parts[clusters.parents[block]]]
     is_upright = direction in ("TB", "BT")
     aims = {entry: locate(entry.inside) for entry in entries if entry.inside is not None}
-    size = plan.problem.measures.cluster_labels.get(subgraph)
+    size = None if is_box else plan.problem.measures.cluster_labels.get(subgraph)
     margin = max(float(clusters.paddings[block].min()), _CROSSED_MARGIN if aims else 0)
-    box = box_around(graph, subgraph, content, margin, size or (0, 0))
+    box = content if is_box else box_around(graph, subgraph, content, margin, size or (0, 0))
 
     across = {e: aim.real if is_upright else aim.imag for e, aim in aims.items() if not e.is_loop}
     if across:
@@ -94,7 +104,7 @@ def make_frame(
     }
     ports |= _loop_ports(box, {e: aim for e, aim in aims.items() if e.is_loop}, is_upright)
     boxes = [Box("cluster", subgraph, *_place(box)), *titles]
-    return Frame(boxes, Outside((box.width, box.height), ports))
+    return Frame(boxes, Outside((box.width, box.height), ports), centre)
 
 
 def _place(box: Rect) -> tuple[float, float, float, float]:

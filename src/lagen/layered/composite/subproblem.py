@@ -47,7 +47,7 @@ def make_subproblem(
     """Nodes and edges are in the part's order. A last node holds each empty lane open."""
     whole, clusters = plan.problem, plan.problem.clusters
     indices = clusters.subgraphs.tolist() if clusters else [-1]
-    attrs = _without(whole.graph.attrs, "label") | {"compound": "true"}
+    attrs = _without(whole.graph.attrs, "label", "ratio") | {"compound": "true"}
     if block:
         stated = whole.graph.subgraphs[indices[block]].attrs
         names = ("ordering", "nodesep", "ranksep") if flag(stated, SEPARATE) else ("ordering",)
@@ -94,7 +94,7 @@ def _edge(plan: Plan, edge: int, ends: list[End]) -> Edge:
         if clusters and end.cluster:
             attrs[f"l{side}"] = graph.subgraphs[clusters.subgraphs[end.cluster]].name
         if end.cluster or end.item < 0:
-            attrs = _without(attrs, f"{side}port", f"same{side}", f"{side}clip")
+            attrs = _without(attrs, f"{side}port", f"same{side}", f"{side}clip", f"_{side}point")
     return Edge(item_id(plan, ends[0].item), item_id(plan, ends[1].item), attrs)
 
 
