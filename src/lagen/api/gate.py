@@ -15,7 +15,7 @@ from lagen.errors import InputError
 _HEADERS = {
     # An SVG that is opened by itself may have styles, but can neither run nor load anything.
     "Content-Security-Policy": (
-        "default-src 'none'; style-src 'unsafe-inline'; frame-ancestors 'none'"
+        "default-src 'none'; style-src 'unsafe-inline'; img-src data:; frame-ancestors 'none'"
     ),
     "X-Content-Type-Options": "nosniff",
     "Cross-Origin-Resource-Policy": "same-origin",
