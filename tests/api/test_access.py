@@ -104,3 +104,11 @@ def test_only_the_files_of_the_page_are_served(server):
     policy = server.http.get("/").headers["content-security-policy"]
     assert "script-src 'self';" in policy
     assert "unsafe" not in policy
+
+
+def test_a_token_expires(guarded, name):
+    store = guarded.deployment.store
+    for seconds, status in ((3600, 200), (1e-6, 401)):
+        secret = service.create_token(store, f"{name}-{status}", "read", seconds)
+        headers = {"Authorization": f"Bearer {secret}"}
+        assert guarded.http.get("/v1/graphs", headers=headers).status_code == status

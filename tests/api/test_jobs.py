@@ -195,3 +195,16 @@ def test_blocked_uploads_and_writers_hold_up_no_reader(embedded, serve):
             assert server.http.get("/readyz").status_code == 200
         assert not any(request.done() for request in blocked)
     assert all(request.result() for request in blocked)
+
+
+def test_the_client_waits_out_a_restart_of_the_database(toy_cluster, serve, postgres):
+    server = serve(toy_cluster)
+    server.client.upload("g", DIAMOND)
+    job = server.client.submit("g")["id"]
+    postgres.stop()
+    with ThreadPoolExecutor(1) as pool:
+        waiting = pool.submit(server.client.wait, job, 300)
+        eventually(lambda: server.log.count(": 503") >= 2)
+        postgres.start()
+        service.cancel(toy_cluster.store, job)
+        assert waiting.result()["state"] == "cancelled"

@@ -10,11 +10,11 @@ from lagen.kinds import KINDS
 from tests.worker import toys
 
 
-def _started(server_class):
+def started(server_class, *arguments):
     from tests.worker.servers import NotInstalledError
 
     try:
-        return server_class()
+        return server_class(*arguments)
     except NotInstalledError as error:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(str(error))
 
@@ -33,7 +33,7 @@ def _deployed(folder, **settings):
 def postgres():
     from tests.worker.servers import Postgres
 
-    with _started(Postgres) as server:
+    with started(Postgres) as server:
         yield server
 
 
@@ -41,7 +41,7 @@ def postgres():
 def redis():
     from tests.worker.servers import Redis
 
-    with _started(Redis) as server:
+    with started(Redis) as server:
         yield server
 
 

@@ -5,6 +5,7 @@ import pytest
 from sqlalchemy import update
 
 from lagen.errors import InputError, LimitError
+from lagen.model.graph import Edge, Graph, Node
 from lagen.models.errors import ConflictError, NotFoundError, QueueFullError
 from lagen.models.history import PackedResult
 from lagen.models.tables import jobs
@@ -12,7 +13,18 @@ from lagen.worker import service
 from lagen.worker.jobs.lifecycle import JobManager, LeaseLostError
 from lagen.worker.jobs.runner import Attempt
 from lagen.worker.jobs.sweeper import Sweeper, resend_lost_messages
-from tests.worker.helpers import claim, count, every_item, graph_of, lay_out, outcomes, submit, work
+from tests.worker.helpers import (
+    at_gate,
+    claim,
+    count,
+    ended,
+    every_item,
+    graph_of,
+    lay_out,
+    outcomes,
+    submit,
+    work,
+)
 from tests.worker.servers import eventually
 
 
@@ -330,3 +342,21 @@ def test_tokens_are_stored_hashed(store):
     assert service.token_scope(store, secret) is None
     with pytest.raises(NotFoundError):
         service.revoke_token(store, "ci")
+
+
+def test_a_small_job_does_not_wait_behind_a_large_one(site, gate):
+    store, names = site.store, [str(number) for number in range(1500)]
+    service.add_revision(store, "big", Graph([*map(Node, names)], [*map(Edge, names, names[1:])]))
+    site.start_worker(long=0)
+    large = [submit(store, graph="big", gate=str(gate), seed=seed) for seed in (1, 2)]
+    at_gate(store, large[0])
+    assert ended(store, submit(store))["state"] == "succeeded"
+    assert [service.get_job(store, job)["state"] for job in large] == ["running", "queued"]
+
+
+def test_a_view_is_queued_by_its_own_size(embedded):
+    store, names = embedded.store, [str(number) for number in range(1500)]
+    service.add_revision(store, "g", Graph([*map(Node, names)], [*map(Edge, names, names[1:])]))
+    views = [{"around": "7"}, {"descendants_of": "7"}, {"around": "none"}, {"overview": 9}]
+    queues = [service.get_job(store, submit(store, **view))["queue"] for view in views]
+    assert queues == ["quick", "large", "quick", "large"]

@@ -5,7 +5,7 @@ import pytest
 
 from lagen.errors import InputError
 from lagen.models.columns import now
-from lagen.models.errors import NotFoundError
+from lagen.models.errors import ConflictError, NotFoundError
 from lagen.worker import service
 from lagen.worker.service.schedules import fire_due_schedules
 from lagen.worker.service.timetable import next_by_cron
@@ -32,6 +32,9 @@ def last_outcome(store, schedule):
         ("30 2 * * *", "03-30T00:00", ["03-30T01:30", "03-31T01:00", "04-01T00:30"]),
         ("30 2 * * *", "10-26T00:00", ["10-26T00:30", "10-27T00:30", "10-28T01:30"]),
         ("30 2 * * *", "10-27T01:10", ["10-28T01:30"]),
+        ("0 30 2 * * *", "03-30T00:00", ["03-30T01:30", "03-31T01:00", "04-01T00:30"]),
+        ("0 30 2 * * *", "10-26T00:00", ["10-26T00:30", "10-27T00:30", "10-28T01:30"]),
+        ("0 30 2 * * *", "10-27T01:10", ["10-28T01:30"]),
         ("0,30 2 * * *", "03-31T00:00", ["03-31T01:00", "04-01T00:00"]),
         ("30 * * * *", "10-26T23:45", ["10-27T00:30", "10-27T01:30", "10-27T02:30"]),
         ("@daily", "03-30T12:00", ["03-30T23:00", "03-31T22:00"]),
@@ -131,3 +134,51 @@ def test_one_schedule_s_trouble_does_not_stop_the_others(toy_embedded):
     assert [job["schedule_id"] for job in fire(site.store, 1.5)] == [modest["id"]]
     assert last_outcome(site.store, greedy).startswith("paused: a time limit")
     assert last_outcome(site.store, late) == "skipped: the queue is full"
+
+
+def test_a_schedule_says_how_its_last_job_ended(store):
+    schedule = add(store, skip_unchanged=False)["id"]
+
+    def state(*fields):
+        return [service.get_schedule(store, schedule)[field] for field in fields]
+
+    good = work(store, service.run_schedule(store, schedule)["id"])
+    assert state("last_outcome", "last_success_at") == ["succeeded", good["finished_at"]]
+    service.edit_schedule(store, schedule, {"options": {"trouble": "input"}})
+    (job,) = fire(store, 1.5)
+    assert state("last_outcome") == ["submitted"]
+    with pytest.raises(ConflictError, match="has not ended"):
+        service.run_schedule(store, schedule)
+    work(store, job["id"])
+    assert state("last_outcome", "last_error", "last_success_at") == [
+        "failed: this graph will not do",
+        "this graph will not do",
+        good["finished_at"],
+    ]
+    assert service.figures(store)["failing_schedules"] == 1
+    service.edit_schedule(store, schedule, {"options": {"trouble": None}})
+    work(store, fire(store, 2.5)[0]["id"])
+    assert (state("last_error"), service.figures(store)["failing_schedules"]) == ([None], 0)
+
+
+def test_an_edit_keeps_what_it_does_not_name(store):
+    schedule = add(store, options={"seed": 3})["id"]
+    work(store, fire(store, 1.5)[0]["id"])
+    service.edit_schedule(store, schedule, {"cron": "0 3 * * *"})
+    edited = service.edit_schedule(store, schedule, {"timezone": "Asia/Tokyo"})
+    assert (edited["every"], edited["options"]) == (None, {"seed": 3, "stable": True})
+    assert "T18:00:00" in edited["next_run_at"]
+    assert fire(store, 25) == []
+    service.edit_schedule(store, schedule, {"options": {"seed": 4}})
+    assert [job["options"]["seed"] for job in fire(store, 50)] == [4]
+    with pytest.raises(InputError, match="unknown option"):
+        service.edit_schedule(store, schedule, {"options": {"sead": 4}})
+
+
+def test_a_schedule_continues_its_own_line(store):
+    add(store, options={"seed": 2})
+    own = work(store, fire(store, 1.5)[0]["id"])["layout_id"]
+    work(store, submit(store, seed=621))
+    service.set_retention(store, "g", keep_last=1)
+    service.add_revision(store, "g", graph_of("ab"))
+    assert [job["from_layout"] for job in fire(store, 2.5)] == [own]

@@ -5,6 +5,7 @@ import os
 import signal
 import threading
 import time
+from collections.abc import Callable
 from typing import Any, NoReturn
 
 from lagen.models.errors import UnavailableError
@@ -12,7 +13,8 @@ from lagen.models.paging import LARGEST_ID
 from lagen.worker.jobs.computing import AbandonedError
 from lagen.worker.jobs.lifecycle import JobManager, process_name
 from lagen.worker.jobs.runner import Attempt
-from lagen.worker.queue.broker import TASK, broker_queue, celery_app
+from lagen.worker.queue.application import Application
+from lagen.worker.queue.broker import TASK, broker_queue
 from lagen.worker.store import Store
 
 #: How long a job has to stop, once its worker is told to.
@@ -24,10 +26,29 @@ _RECONNECT_SECONDS = 1
 log = logging.getLogger("lagen")
 
 
+def take_job(store: Store, job_id: Any, tick: Callable[[Attempt], None] = lambda _: None) -> None:
+    """Run the job that a message names, unless it is not waiting any more."""
+    if type(job_id) is not int or not 0 < job_id <= LARGEST_ID:
+        log.warning("ignored a message that names no job")
+        return
+    manager = JobManager(store)
+    try:
+        with store.database.transaction() as connection:
+            claim = manager.claim(connection, job_id)
+        if claim is not None:
+            attempt = Attempt(store, manager, claim)
+            attempt.run(lambda: tick(attempt), _CANCEL_SECONDS)
+    except UnavailableError as error:
+        log.warning("job %d: left to the sweeper; %s", job_id, error)
+        time.sleep(_RECONNECT_SECONDS)
+    except AbandonedError:
+        log.warning("job %d: did not stop in time, so its process ends", job_id)
+        os._exit(0)
+
+
 class Consumer:
     def __init__(self, store: Store, queue: str) -> None:
         self._store, self._queue = store, queue
-        self._manager = JobManager(store)
         self._is_busy = False
         self._stop_asked: float | None = None
 
@@ -37,7 +58,7 @@ class Consumer:
         signal.signal(signal.SIGINT, signal.SIG_IGN)
         signal.signal(signal.SIGTERM, self._on_terminate)
         threading.Thread(target=_end_with, args=[os.getppid()], daemon=True).start()
-        app = celery_app(self._store.settings)
+        app = Application(self._store.settings)
         app.set_current()
 
         def run_job(job_id: object) -> None:
@@ -59,22 +80,9 @@ class Consumer:
         os._exit(0)
 
     def _take(self, job_id: Any) -> None:
-        if type(job_id) is not int or not 0 < job_id <= LARGEST_ID:
-            log.warning("ignored a message that names no job")
-            return
         self._is_busy = True
         try:
-            with self._store.database.transaction() as connection:
-                claim = self._manager.claim(connection, job_id)
-            if claim is not None:
-                attempt = Attempt(self._store, self._manager, claim)
-                attempt.run(lambda: self._release_if_asked(attempt), _CANCEL_SECONDS)
-        except UnavailableError as error:
-            log.warning("job %d: left to the sweeper; %s", job_id, error)
-            time.sleep(_RECONNECT_SECONDS)
-        except AbandonedError:
-            log.warning("job %d: did not stop in time, so its process ends", job_id)
-            os._exit(0)
+            take_job(self._store, job_id, self._release_if_asked)
         finally:
             self._is_busy = False
         if self._stop_asked is not None:

@@ -1,4 +1,4 @@
-"""Celery's configuration, and the messages that wake workers. A message is just a job's id."""
+"""The messages that wake workers. A message is just a job's id."""
 
 import threading
 import time
@@ -6,10 +6,9 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cached_property
 from typing import Any, TypeVar
-from urllib.parse import urlsplit
 
-from lagen.errors import InputError
 from lagen.models.errors import UnavailableError
+from lagen.worker.queue.address import Address
 from lagen.worker.settings import Settings
 
 QUEUES = ("quick", "large", "long")
@@ -23,69 +22,13 @@ def broker_queue(queue: str) -> str:
     return f"lagen-{queue}"
 
 
-def celery_app(settings: Settings) -> Any:
-    from celery import Celery
-
-    app = Celery("lagen", set_as_current=False, fixups=[])
-    app.conf.update(
-        accept_content=["json"],
-        task_serializer="json",
-        task_ignore_result=True,
-        task_publish_retry=False,
-        task_default_queue=broker_queue("quick"),
-        # A consumer that loses the broker ends, and its supervisor forks another when the broker
-        # is back. Celery's own reconnection pauses for up to half a minute.
-        broker_connection_retry=False,
-        broker_connection_retry_on_startup=False,
-        worker_enable_remote_control=False,
-        worker_hijack_root_logger=False,
-        worker_redirect_stdouts=False,
-        # The solo pool reads one message at a time in any case. With a limit, one acknowledgement
-        # that fails would use it up for ever.
-        worker_prefetch_multiplier=0,
-        **_transport(settings),
-    )
-    return app
-
-
-def _transport(settings: Settings) -> dict[str, Any]:
-    url = settings.broker_url
-    if url:
-        options: dict[str, Any] = {
-            "socket_connect_timeout": _SOCKET_SECONDS,
-            "socket_timeout": 2 * _SOCKET_SECONDS,
-            "socket_keepalive": True,
-        }
-        transport = None
-    else:
-        url, transport = "filesystem://localhost", "lagen.worker.queue.folder_queue:Transport"
-        options = {"folder": str(settings.folder("queue")), "polling_interval": 0.02}
-    # These two rank above CELERY_BROKER_URL, which another application may have set.
-    return {
-        "broker_read_url": url,
-        "broker_write_url": url,
-        "broker_transport": transport,
-        "broker_transport_options": options,
-    }
-
-
-def _without_password(url: str) -> str:
-    try:
-        parts = urlsplit(url)
-        if parts.scheme in ("redis", "rediss") and parts.hostname and parts.port != 0:
-            return f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{parts.path}"
-    except ValueError:
-        pass
-    raise InputError("LAGEN_BROKER_URL must look like redis://HOST:PORT/NUMBER")
-
-
 class Broker:
     """One connection for sending, shared by threads. It fails fast while the broker is away."""
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
-        url = settings.broker_url
-        self.name = _without_password(url) if url else str(settings.home / "queue")
+        self._address = Address.parse(settings.broker_url) if settings.broker_url else None
+        self.name = self._address.name if self._address else str(settings.home / "queue")
         self._lock = threading.Lock()
         self._producer: Any = None
         self._outage = ""
@@ -93,7 +36,9 @@ class Broker:
 
     @cached_property
     def app(self) -> Any:
-        return celery_app(self._settings)
+        from lagen.worker.queue.application import Application
+
+        return Application(self._settings)
 
     def wake(self, queue: str, job_ids: Sequence[int]) -> None:
         def send(producer: Any) -> None:
@@ -106,8 +51,9 @@ class Broker:
 
     def waiting(self, queue: str) -> int:
         """Return how many messages a queue holds."""
-        name = broker_queue(queue)
-        return int(self._use(lambda producer: producer.channel.queue_declare(name).message_count))
+        declared = self.app.amqp.queues[broker_queue(queue)]
+        answer = self._use(lambda producer: declared(producer.channel).queue_declare())
+        return int(answer.message_count)
 
     def close(self) -> None:
         producer, self._producer = self._producer, None
@@ -140,8 +86,12 @@ class Broker:
     def _errors(self) -> tuple[type[Exception], ...]:
         from kombu.exceptions import KombuError
 
-        if not self._settings.broker_url:
+        if self._address is None:
             return KombuError, OSError
+        if not self._address.is_redis:
+            from kombu.transport.pyamqp import amqp
+
+            return KombuError, OSError, amqp.AMQPError
         from redis import RedisError
 
         return KombuError, OSError, RedisError

@@ -16,6 +16,7 @@ from lagen.worker import service
 from lagen.worker.processes.shutdown import noticing_shutdown
 
 _MOST_DEFAULT_PROCESSES = 4
+_STOP_SECONDS = 9
 # Given by `lagen serve`, whose helpers must not outlive it.
 _parent_flag = click.option("--parent", type=int, hidden=True)
 
@@ -25,7 +26,8 @@ _parent_flag = click.option("--parent", type=int, hidden=True)
     "--concurrency",
     type=click.IntRange(0, 256),
     metavar="N",
-    help=f"Processes for quick jobs [default: one a core, at most {_MOST_DEFAULT_PROCESSES}]",
+    help=f"Processes for quick jobs; large ones get half as many more "
+    f"[default: one a core, at most {_MOST_DEFAULT_PROCESSES}]",
 )
 @click.option(
     "--long-concurrency",
@@ -42,7 +44,7 @@ def worker(concurrency: int | None, long_concurrency: int, parent: int | None) -
     if not concurrency + long_concurrency:
         raise click.UsageError("a worker needs at least one process")
     start_logging()
-    with noticing_shutdown(parent) as shutdown:
+    with noticing_shutdown(parent, _STOP_SECONDS) as shutdown:
         from lagen.worker.jobs.computing import AbandonedError
         from lagen.worker.processes.supervisor import Supervisor
 
@@ -62,7 +64,7 @@ def scheduler(parent: int | None) -> None:
     Any number of schedulers may run.
     """
     start_logging()
-    with noticing_shutdown(parent) as shutdown:
+    with noticing_shutdown(parent, _STOP_SECONDS) as shutdown:
         from lagen.worker.processes.scheduler import run_scheduler
 
         run_scheduler(current_store(), shutdown)
@@ -86,6 +88,7 @@ def upgrade() -> None:
 def health(role: str | None) -> None:
     """Exit with 0 if database and broker answer, and the named process is alive on this host."""
     store = current_store()
+    service.check_database(store)
     service.check_broker(store)
     here = socket.gethostname()
     if role and not any(
