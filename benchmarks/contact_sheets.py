@@ -13,7 +13,7 @@ import pygraphviz
 from PIL import Image, ImageDraw, ImageOps
 
 import lagen
-from lagen.render.figure import to_png
+from lagen.render.raster import to_png
 
 CELL = (780, 500)
 CAPTION = 16

@@ -61,14 +61,14 @@ def test_a_cluster_label_goes_inside_its_box():
     assert min(label.x, label.y) > 180
 
 
-@pytest.mark.parametrize(("attrs", "struck"), [("color=red", False), ("labeljust=c", True)])
-def test_a_cluster_label_slides_away_from_an_edge_unless_it_is_justified(attrs, struck):
+@pytest.mark.parametrize("attrs", ["color=red", "labeljust=c"])
+def test_a_cluster_label_slides_away_from_an_edge(attrs):
     cluster = Box("cluster", 0, 100, 120, 200, 80)
     text = f"a [width=2.78]; subgraph cluster_b {{label=name; {attrs}; b}} a -> b"
     drawing = column(text, None, (cluster,))
     label = rectangle(*drawing.boxes[1][2:])
     assert rectangle(*cluster[2:]).contains(label)
-    assert label.intersects(shapely.LineString(drawing.routes.of(0))) == struck
+    assert not label.intersects(shapely.LineString(drawing.routes.of(0)))
 
 
 def test_invisible_things_have_no_labels():

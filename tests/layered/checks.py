@@ -20,6 +20,29 @@ def node_boxes(drawing):
     ]
 
 
+def lines_of(drawing):
+    return [shapely.LineString(route) for route in drawing.routes.to_lists()]
+
+
+def assert_labels_stand_by_their_edges(drawing):
+    lines = lines_of(drawing)
+    for box in drawing.boxes:
+        if box.role == "label":
+            distances = shapely.distance(rectangle(*box[2:]), lines)
+            assert 0 < distances[box.owner] <= min(12, distances.min() + 1)
+
+
+def assert_no_edge_strikes_a_title(drawing):
+    titles = [rectangle(*box[2:]) for box in drawing.boxes if box.role == "cluster_label"]
+    assert not any(shapely.intersects(title, lines_of(drawing)).any() for title in titles)
+
+
+def assert_no_jogs(drawing):
+    for edge, line in zip(drawing.graph.edges, lines_of(drawing), strict=True):
+        inner = np.diff(line.simplify(0.05).coords, axis=0)[1:-1]
+        assert edge.source == edge.target or (np.hypot(*inner.T) > 7.99).all()
+
+
 def assert_sound(drawing):
     """No overlap, no edge through a node, no loose end, and the crossings that it reports."""
     figures = measure(geometry_of(drawing))

@@ -1,3 +1,4 @@
+import random
 import re
 
 import numpy as np
@@ -11,8 +12,16 @@ from lagen.layered.positioning import priority, quadratic
 from lagen.layered.positioning.spacing import RESOLUTION, separations, spacing_of
 from lagen.layered.subdivision import subdivide
 from tests.layered.checks import assert_clusters_hold_their_members, assert_sound
-from tests.layered.diagrams import graph_of, random_diagram, random_graph, with_clusters, with_sizes
+from tests.layered.diagrams import (
+    graph_of,
+    random_diagram,
+    random_graph,
+    with_clusters,
+    with_labels,
+    with_sizes,
+)
 from tests.layered.random_inputs import context
+from tests.layered.support import DIRECTIONS, FLOW, dot, nodes_of
 
 
 def proper_graph_of(graph):
@@ -112,3 +121,60 @@ def test_priority_keeps_the_spacing_and_long_edges_upright():
 def test_priority_centres_a_parent_over_its_children():
     xs = lagen.layout(graph_of(["ab", "ac", "ad"]), positioning="priority").centres[:, 0]
     assert xs[0] == pytest.approx(xs[1:].mean(), abs=1 / RESOLUTION)
+
+
+def xs_of(drawing):
+    axis = "xy"[1 - FLOW[drawing.direction][0]]
+    return {name: node[axis] for name, node in nodes_of(drawing).items()}
+
+
+def assert_parents_are_midway(drawing, parents):
+    xs, children = xs_of(drawing), {}
+    for child, parent in parents.items():
+        children.setdefault(parent, []).append(xs[str(child)])
+    for parent, places in children.items():
+        assert xs[str(parent)] == pytest.approx((min(places) + max(places)) / 2, abs=0.5)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_in_a_tree_each_parent_is_midway_between_its_outer_children(seed):
+    rng = random.Random(seed)
+    parents = {child: rng.randrange(child) for child in range(1, rng.randint(2, 60))}
+    graph = graph_of([pair[:: 1 if seed % 3 == 0 else -1] for pair in parents.items()])
+    for feature in (with_sizes, with_labels)[: seed // 8]:
+        feature(graph, rng)
+    drawing = lagen.layout(graph, direction=DIRECTIONS[seed % 4])
+    assert_parents_are_midway(drawing, parents)
+    assert_sound(drawing)
+
+
+def test_the_spine_of_a_flow_chart_is_straight_and_its_branches_are_mirrored():
+    steps = "q{0}->y{0}[label=yes]; q{0}->n{0}[label=no]; {{y{0} n{0}}}->q{1};"
+    xs = xs_of(lagen.layout(dot("start->q0;" + "".join(steps.format(n, n + 1) for n in range(3)))))
+    assert {xs[name] for name in ("q0", "q1", "q2", "q3")} == {xs["start"]}
+    assert [xs[f"y{n}"] + xs[f"n{n}"] for n in range(3)] == pytest.approx(
+        [2 * xs["start"]] * 3, abs=0.3
+    )
+
+
+def test_a_chain_stays_straight_and_the_edges_that_skip_it_bend():
+    xs = xs_of(lagen.layout(dot("a->b->c->d->e; a->c; b->e; a->e")))
+    assert len(set(xs.values())) == 1
+
+
+@pytest.mark.parametrize("positioning", [None, "gansner"])
+@pytest.mark.parametrize("direction", ["TB", "LR"])
+def test_the_nodes_of_a_group_stand_in_line(positioning, direction):
+    main = ["open", "check", "pay", "pack", "ship", "far"]
+    graph = dot(
+        f'node[group=main]; {" ".join(main)}; node[group=""]; open->check->pay->pack->ship;'
+        "open->abandon->reject; check->{reject hold}; pay->{retry refund}; hold->pack;"
+        "{pack retry}->damaged->claim->far"
+    )
+    xs = xs_of(lagen.layout(graph, positioning=positioning, direction=direction))
+    assert np.ptp([xs[name] for name in main]) == 0
+
+
+def test_a_heavy_edge_is_upright():
+    xs = xs_of(lagen.layout(dot("a->b[weight=5]; a->c; a->d; b->e; c->e; c->f")))
+    assert xs["a"] == xs["b"]

@@ -11,6 +11,7 @@ import numpy as np
 from lagen.appearance.geometry import Points, Rect, part_of, unit
 from lagen.appearance.labels import outer_size, owner_of
 from lagen.appearance.occupancy import Occupancy
+from lagen.appearance.ratio import stretched
 from lagen.appearance.values import number, parse_style
 from lagen.model.drawing import Box, DrawingData, Paths, Role
 from lagen.model.graph import Graph
@@ -26,16 +27,17 @@ _CLUSTER_INSET = 4.0
 _EDGE_GAP = 3.0
 _AROUND_A_NODE = (-1 - 1j, 1 - 1j, -1, 1, -1 + 1j, 1 + 1j, -1j, 1j)
 _ALONG_AN_EDGE = (0.5, 0.4, 0.6, 0.3, 0.7, 0.2, 0.8)
-_ALONG_A_CLUSTER = [side * step / 8 for step in range(1, 9) for side in (-1, 1)]
+_ALONG_A_CLUSTER = np.linspace(-1, 1, 17)
 _FROM_AN_END = (1.0, 6.0, 12.0, 20.0, 30.0)
 
 
 def annotate(drawing: _Drawing) -> _Drawing:
-    """Add the boxes of the title and of every label that has none yet.
+    """Apply ``ratio``, and add the boxes of the title and of every label that has none yet.
 
     Each label takes the first of a few nearby places that is least covered. If one lies above or
     to the left of the origin, the whole drawing is moved.
     """
+    drawing = stretched(drawing)
     graph = drawing.graph
     placed = {box[:2] for box in drawing.boxes}
     loose = [label for label in _loose_labels(graph) if label not in placed]
@@ -82,11 +84,11 @@ def _with_cluster_labels(
     for cluster in clusters:
         key: tuple[Role, int] = ("cluster_label", cluster.owner)
         label = boxes.get(key) or _cluster_label(drawing.graph, cluster)
-        if "labeljust" not in drawing.graph.subgraphs[cluster.owner].attrs:
-            slack = max((cluster.width - label.width) / 2 - _CLUSTER_INSET, 0.0)
-            slid = (label._replace(x=cluster.x + share * slack) for share in _ALONG_A_CLUSTER)
-            clear = (b for b in (label, *slid) if not occupancy.cost(Rect.of(b).inset(-2, 0)))
-            label = next(clear, label)
+        slack = max((cluster.width - label.width) / 2 - _CLUSTER_INSET, 0.0)
+        places = cluster.x + slack * _ALONG_A_CLUSTER
+        nearest = places[abs(places - label.x).argsort()].tolist()
+        slid = (label._replace(x=x) for x in (label.x, *nearest))
+        label = next((box for box in slid if not occupancy.cost(Rect.of(box))), label)
         boxes[key] = label
         occupancy.take(Rect.of(label))
     return list(boxes.values())

@@ -5,7 +5,6 @@ import numpy as np
 from lagen.algorithms.arrays import Floats, Ints
 from lagen.appearance.annotate import annotate
 from lagen.drawing import Drawing
-from lagen.layered.model.clusters import label_is_below, label_justification
 from lagen.layered.model.directions import to_drawing
 from lagen.layered.model.dummies import sort_slots
 from lagen.layered.model.proper_graph import ProperGraph
@@ -14,11 +13,11 @@ from lagen.layered.options import LayeredOptions
 from lagen.layered.ordering.model.accumulator import count_inversions
 from lagen.layered.routing.compound import clip_at_clusters
 from lagen.layered.routing.routes import Routes
+from lagen.layered.routing.titles import place_titles
 from lagen.model.drawing import Box, Paths
 
 # In a large drawing edges run so close together that coarse rounding would make them cross.
 _FEW_EDGES, _COARSE_DECIMALS, _FINE_DECIMALS = 200, 3, 6
-_LABEL_INSET = 4.0
 
 
 def finish(
@@ -90,21 +89,21 @@ def count_crossings(proper: ProperGraph) -> int:
 
 
 def _cluster_boxes(proper: ProperGraph, positioned: Positioned) -> list[Box]:
-    problem, graph = proper.problem, proper.problem.graph
+    problem = proper.problem
     if problem.clusters is None:
         return []
-    boxes = []
-    wall_xs = np.zeros(2 * len(problem.clusters))
-    wall_xs[proper.walls] = positioned.xs
+    titles = {title.cluster: box for title, box in place_titles(proper, positioned)}
+    boxes, walls = [], proper.corner_walls()
     for cluster, subgraph in enumerate(problem.clusters.subgraphs.tolist()[1:], 1):
-        corners = np.column_stack((wall_xs[[cluster, -cluster]], positioned.cluster_ys[cluster]))
+        corners = np.column_stack(
+            (positioned.xs[walls[cluster, 0]], positioned.cluster_ys[cluster])
+        )
         corners = to_drawing(corners, problem.direction)
         x, y = corners.mean(axis=0).tolist()
         width, height = abs(corners[1] - corners[0]).round(_COARSE_DECIMALS).tolist()
         boxes.append(Box("cluster", subgraph, x, y, width, height))
-        if size := problem.measures.cluster_labels.get(subgraph):
-            inset = min(_LABEL_INSET, problem.clusters.paddings[cluster].min())
-            x += label_justification(graph, subgraph) * ((width - size[0]) / 2 - 2 * _LABEL_INSET)
-            y += (1 if label_is_below(graph, subgraph) else -1) * ((height - size[1]) / 2 - inset)
+        if cluster in titles:
+            x, y = to_drawing(titles[cluster].mean(axis=0), problem.direction).tolist()
+            size = problem.measures.cluster_labels[subgraph]
             boxes.append(Box("cluster_label", subgraph, x, y, *size))
     return boxes

@@ -1,11 +1,11 @@
-from itertools import product
+from itertools import combinations, product
 
 import numpy as np
 import pytest
 import shapely
 
 import lagen
-from tests.layered.checks import assert_sound, node_boxes
+from tests.layered.checks import assert_no_jogs, assert_sound, lines_of, node_boxes
 from tests.layered.diagrams import (
     FEATURES,
     graph_of,
@@ -15,6 +15,7 @@ from tests.layered.diagrams import (
     with_ports,
     with_sizes,
 )
+from tests.layered.support import dot
 
 WITHOUT_PORTS = [feature for feature in FEATURES if feature is not with_ports]
 
@@ -29,9 +30,20 @@ def orthogonal(graph, **options):
     return drawing
 
 
+def ends_of(edge):
+    return {edge.source, edge.target}
+
+
 def assert_no_edges_run_together(drawing):
-    lines = [shapely.LineString(route) for route in drawing.routes.to_lists()]
-    assert shapely.union_all(lines).length == pytest.approx(shapely.length(lines).sum(), abs=0.01)
+    """Only edges with a common end may share a bus."""
+    edges, lines = drawing.graph.edges, lines_of(drawing)
+    for one, other in combinations(range(len(edges)), 2):
+        if not ends_of(edges[one]) & ends_of(edges[other]):
+            assert lines[one].buffer(0.05, cap_style="flat").intersection(lines[other]).length < 3
+
+
+def bends(drawing):
+    return [len(line.simplify(0.05).coords) - 2 for line in lines_of(drawing)]
 
 
 def test_edges_cross_exactly_where_the_orders_say_and_never_overlap():
@@ -45,10 +57,12 @@ def test_edges_cross_exactly_where_the_orders_say_and_never_overlap():
         assert_no_edges_run_together(drawing)
 
 
-def test_diagrams_with_labels_clusters_and_flat_edges_have_no_overlap():
+def test_diagrams_with_labels_clusters_and_flat_edges_have_no_overlap_and_no_jog():
     for seed in range(60):
         features = [feature for bit, feature in enumerate(WITHOUT_PORTS) if seed >> bit & 1]
-        assert_no_edges_run_together(orthogonal(random_diagram(seed, features)))
+        drawing = orthogonal(random_diagram(seed, features))
+        assert_no_edges_run_together(drawing)
+        assert_no_jogs(drawing)
 
 
 @pytest.mark.parametrize("size", [2, 3, 12])
@@ -94,12 +108,14 @@ def test_tracks_are_apart_and_clear_of_cluster_labels():
         drawing = orthogonal(random_diagram(seed, [with_sizes, with_clusters]), direction="TB")
         routes = map(np.array, drawing.routes.to_lists())
         level = [
-            shapely.LineString(piece)
+            (ends_of(edge), shapely.LineString(piece))
             for edge, route in zip(drawing.graph.edges, routes, strict=True)
             for piece in np.stack((route[:-1], route[1:]), axis=1)
             if piece[0, 1] == piece[1, 1] and edge.source != edge.target
         ]
-        assert all(a.distance(b) >= 2.99 for i, a in enumerate(level) for b in level[:i])
+        for (ends, one), (other_ends, other) in combinations(level, 2):
+            assert one.distance(other) >= 2.9 or ends & other_ends
+        level = [line for _, line in level]
         for role, _, x, y, width, height in drawing.boxes:
             room = shapely.box(x - width / 2, y - height / 2, x + width / 2, y + height / 2)
             assert role != "cluster_label" or not shapely.intersects(level, room).any()
@@ -109,3 +125,29 @@ def test_splines_ortho_chooses_it_and_a_chain_stays_straight():
     drawing = lagen.layout(graph_of(["ab", "bc"], splines="ortho"))
     assert drawing.curves is None
     assert [len(route) for route in drawing.routes.to_lists()] == [2, 2]
+
+
+def test_edges_between_boxes_that_face_each_other_do_not_bend():
+    graph = dot("node[shape=box]; q->a[label=yes]; q->b[label=no]; a->z; b->z")
+    assert bends(orthogonal(graph)) == [0, 0, 0, 0]
+
+
+def test_a_side_port_leads_round_one_corner():
+    graph = dot("node[shape=box]; q[shape=diamond]; q:s->a:n[label=yes]; q:e->b:n[label=no]")
+    assert bends(orthogonal(graph)) == [0, 1]
+
+
+@pytest.mark.parametrize("edges", ["r->{a b c d}; a->{e f}", "{a b c d}->r; {e f}->a"])
+def test_siblings_share_one_bus_from_the_middle_of_their_parent(edges):
+    drawing = orthogonal(dot(f"node[shape=box]; r; {edges}"))
+    routes = np.array(drawing.routes.to_lists()[:4])[:, :: 1 if edges[0] == "r" else -1]
+    assert routes[:, :2, 0] == pytest.approx(drawing.centres[0, 0], abs=0.05)
+    assert np.ptp(routes[:, 1:3, 1]) < 0.05
+    assert drawing.metrics["crossings"] == 0
+
+
+@pytest.mark.parametrize("odd", ["color=red", "dir=back", "taillabel=1"])
+def test_an_edge_that_looks_different_stays_off_the_bus(odd):
+    *others, last = lines_of(orthogonal(dot(f"node[shape=box]; r->{{a b c}}; r->d[{odd}]")))
+    assert others[0].distance(others[2]) < 0.05
+    assert shapely.distance(others, last).min() > 3

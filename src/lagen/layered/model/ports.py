@@ -52,16 +52,20 @@ def attach(problem: Problem, node: int, port: Port, wished: list[tuple[int, int]
     """Take a port's own side, or else the first wished side that its field lies on."""
     if port.side:
         return Attachment(port.x, port.y, *port.side)
+    choices = [field_side(port, side) for side in wished]
+    return next((c for c in choices if lies_on_outline(problem, node, c)), choices[0])
+
+
+def field_side(port: Port, side: tuple[int, int]) -> Attachment:
+    """Return the middle of one side of a port's field."""
+    x, y = side
+    return Attachment(port.x + x * port.size[0] / 2, port.y + y * port.size[1] / 2, x, y)
+
+
+def lies_on_outline(problem: Problem, node: int, point: Attachment) -> bool:
     half_width, half_height = problem.sizes[node] / 2
-    choices = [
-        Attachment(port.x + x * port.size[0] / 2, port.y + y * port.size[1] / 2, x, y)
-        for x, y in wished
-    ]
-    for choice in choices:
-        depth = abs(choice.side_x) * half_width + abs(choice.side_y) * half_height
-        if choice.x * choice.side_x + choice.y * choice.side_y >= depth - _TOUCHING:
-            return choice
-    return choices[0]
+    depth = abs(point.side_x) * half_width + abs(point.side_y) * half_height
+    return bool(point.x * point.side_x + point.y * point.side_y >= depth - _TOUCHING)
 
 
 def attach_between_layers(

@@ -7,6 +7,7 @@ from lagen.layered.context import Context
 from lagen.layered.model import attributes
 from lagen.layered.model.proper_graph import ProperGraph
 from lagen.layered.positioning import balanced, brandes_koepf, gansner
+from lagen.layered.positioning.titles import with_room_for_titles
 
 # In slots: up to the first the simplex is sure to finish, and past the second it gets nowhere.
 _SMALL, _LARGE = 3_000, 400_000
@@ -26,8 +27,7 @@ def assign_x(proper: ProperGraph, context: Context) -> Floats:
     if slots <= _LARGE and not context.control.stop[0]:
         candidates.append(gansner.assign_x(proper, context, work))
         if slots <= _SMALL and not context.control.stop[0]:
-            return candidates[0]
+            return with_room_for_titles(proper, candidates[0])
     candidates.append(brandes_koepf.assign_x(proper, context))
-    return min(
-        candidates, key=lambda xs: float(np.abs(xs[proper.uppers] - xs[proper.lowers]).sum())
-    )
+    xs = min(candidates, key=lambda xs: float(np.abs(xs[proper.uppers] - xs[proper.lowers]).sum()))
+    return with_room_for_titles(proper, xs)

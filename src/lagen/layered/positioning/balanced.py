@@ -13,10 +13,11 @@ from numpy.typing import ArrayLike
 from lagen.algorithms.arrays import Floats, Ints
 from lagen.algorithms.envelope import factoring_work, first_columns
 from lagen.algorithms.interior_point import Terms, minimise
-from lagen.layered.model.proper_graph import LABEL, NODE, ProperGraph
+from lagen.layered.model.proper_graph import LABEL, LABEL_GAP, NODE, ProperGraph
 from lagen.layered.positioning.groups import group_links, group_numbers
 from lagen.layered.positioning.hops import Hops, find_fans, find_hops, tree_slots
 from lagen.layered.positioning.spacing import RESOLUTION, Spacing, spaced_out, spacing_of
+from lagen.layered.positioning.titles import spacing_with_titles
 
 _TERM_SIZE = 3
 _FEW_LAYERS = 3
@@ -48,22 +49,29 @@ def assign_x(proper: ProperGraph, work: int, slanted: bool) -> Floats | None:
     widths = _width_terms(proper, hops, weights)
     parts = [widths, *_other_terms(proper, hops, weights, groups, slanted)]
     parts = [part._replace(variables=spacing.variables[part.variables]) for part in parts]
-    parts.append(_spacing_terms(spacing))
-    terms = Terms(*(np.concatenate(field) for field in zip(*parts, strict=True)))
+    terms = _joined([*parts, _spacing_terms(spacing)])
     if factoring_work(first_columns(terms.variables, len(proper.levels))) > work:
         return None
-    xs = _centred_rows(proper)
-    if len(terms.targets):
-        xs = minimise(terms, xs)
-        misses = abs(widths.residuals(xs))
-        near = (hops.is_short & (misses < _NEARLY_UPRIGHT)).nonzero()[0]
-        if (misses[near] * RESOLUTION > 1).any():
-            terms.above[near] = terms.below[near] = terms.above[near] * _SNAP
-            xs = minimise(terms, xs)
+    xs = _solved(proper, terms, spacing, _centred_rows(proper, spacing))
+    misses = abs(widths.residuals(xs))
+    near = hops.is_short & (misses < _NEARLY_UPRIGHT)
+    spacing, titles_fit = spacing_with_titles(proper, xs)
+    if titles_fit and not (misses[near] * RESOLUTION > 1).any():
+        return xs
+    prices = widths.above * np.where(near, _SNAP, 1)
+    parts[0] = widths._replace(above=prices, below=prices)
+    return _solved(proper, _joined([*parts, _spacing_terms(spacing)]), spacing, xs)
+
+
+def _joined(parts: list[Terms]) -> Terms:
+    return Terms(*(np.concatenate(field) for field in zip(*parts, strict=True)))
+
+
+def _solved(proper: ProperGraph, terms: Terms, spacing: Spacing, start: Floats) -> Floats:
+    xs = (minimise(terms, start) if len(terms.targets) else start)[spacing.variables]
     components = proper.level_components()[proper.levels]
-    xs = xs[spacing.variables]
     xs -= xs[np.searchsorted(components, components)]
-    return spaced_out(proper, np.floor(xs * RESOLUTION + _ROUNDING) / RESOLUTION)
+    return spaced_out(proper, np.floor(xs * RESOLUTION + _ROUNDING) / RESOLUTION, spacing)
 
 
 def _terms(
@@ -105,7 +113,6 @@ def _width_terms(proper: ProperGraph, hops: Hops, weights: Floats) -> Terms:
 def _other_terms(
     proper: ProperGraph, hops: Hops, weights: Floats, groups: Ints, slanted: bool
 ) -> Iterator[Terms]:
-    problem = proper.problem
     if len(hops.edges):
         yield from (_fan_terms(proper, hops, weights, end) for end in (0, 1))
         if slanted:
@@ -116,13 +123,8 @@ def _other_terms(
         uppers, lowers = group_links(proper, groups)
         yield _terms(((uppers, 1), (lowers, -1)), 0, _GROUP, _GROUP)
     if flat := proper.level_edges + proper.arched_edges:
-        lefts, rights = np.sort(
-            proper.node_slots[[problem.sources[flat], problem.targets[flat]]], 0
-        )
+        lefts, rights = proper.flat_ends(flat)
         yield _terms(((rights, 1), (lefts, -1)), 0, weights[flat], 0, _STIFFNESS)
-        labels = np.array([proper.label_slots.get(edge, -1) for edge in flat])
-        lefts, rights, labels = (slots[labels >= 0] for slots in (lefts, rights, labels))
-        yield _terms(((labels, 1), (lefts, -0.5), (rights, -0.5)), 0, _SNAP, _SNAP, _STIFFNESS)
 
 
 def _fan_terms(proper: ProperGraph, hops: Hops, weights: Floats, end: int) -> Terms:
@@ -184,7 +186,7 @@ def _label_terms(proper: ProperGraph, hops: Hops, slanted: bool) -> Iterator[Ter
         clearance = np.where(is_own, 0, proper.extents[int(side < 0), slots] + _LABEL_CLEARANCE)
         chosen = (proper.kinds[slots] == LABEL) & (proper.levels[slots] == proper.levels[middles])
         price = np.where(hops.is_short, _LABEL_IN_THE_WAY, _LABEL_IN_THE_WAY / 4) / 2
-        for depth in (above + gap, above + gap + 2 * beside):
+        for depth in (above + gap - LABEL_GAP, above + gap + 2 * beside + LABEL_GAP):
             form, targets = right_of_line(slots, depth)
             terms = _terms(form, targets + side * clearance, price * (side < 0), price * (side > 0))
             yield Terms._make(field[chosen] for field in terms)
@@ -197,8 +199,9 @@ def _spacing_terms(spacing: Spacing) -> Terms:
     return _terms(form, spacing.distances / RESOLUTION, pulls, _CONSTRAINT, _STIFFNESS / 100)
 
 
-def _centred_rows(proper: ProperGraph) -> Floats:
+def _centred_rows(proper: ProperGraph, spacing: Spacing) -> Floats:
     """Return a start that keeps all distances."""
     packed = (proper.extents.sum(axis=0) + 2 * proper.problem.node_gap).cumsum()
     sizes = np.maximum(np.diff(proper.level_starts), 1)
-    return spaced_out(proper, packed - (np.bincount(proper.levels, packed) / sizes)[proper.levels])
+    middles = np.bincount(proper.levels, packed) / sizes
+    return spaced_out(proper, packed - middles[proper.levels], spacing)

@@ -46,16 +46,10 @@ def auxiliary_graph(proper: ProperGraph, spacing: Spacing) -> Network:
         weights = np.concatenate((weights, np.full(len(uppers), _GROUP * weights.max(initial=1))))
         offsets = np.concatenate((offsets, np.zeros_like(uppers)))
     if flat := proper.level_edges + proper.arched_edges:
-        # An arch pulls its label, if it has one, and through that its other end.
-        ends = proper.node_slots[[problem.sources[flat], problem.targets[flat]]]
-        middles = [
-            proper.label_slots.get(edge, slot) for edge, slot in zip(flat, ends[1], strict=True)
-        ]
-        tied = (ends != middles).ravel()
-        tails = np.concatenate((tails, ends.ravel()[tied]))
-        heads = np.concatenate((heads, np.tile(middles, 2)[tied]))
-        weights = np.concatenate((weights, np.tile(problem.weights[flat], 2)[tied]))
-        offsets = np.concatenate((offsets, np.zeros(tied.sum(), np.int64)))
+        lefts, rights = proper.flat_ends(flat)
+        tails, heads = np.concatenate((tails, lefts)), np.concatenate((heads, rights))
+        weights = np.concatenate((weights, problem.weights[flat]))
+        offsets = np.concatenate((offsets, np.zeros_like(lefts)))
     # Weightless edges still pull a little, so that nothing drifts away.
     weights = np.maximum(weights * (1 if weights.all() else 8), 1)
     pulls = np.zeros(len(spacing.lefts), np.int64)

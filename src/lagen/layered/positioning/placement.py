@@ -5,18 +5,16 @@ import numpy as np
 from lagen.algorithms.arrays import Floats, Ints
 from lagen.algorithms.digraph import offsets
 from lagen.algorithms.packing import pack_rows
-from lagen.layered.model.clusters import Clusters
 from lagen.layered.model.ports import ported_ends
 from lagen.layered.model.proper_graph import ProperGraph
 from lagen.layered.model.stages import Positioned
+from lagen.layered.positioning.titles import Titles
 
 # A gap grows until no edge in it is flatter than this, so that wide drawings stay readable.
 _FLATTEST_SLOPE = 9.0
 _TALLEST_GAP = 4000.0
-_CLUSTER_GAP = 10.0
-_ARCH_ROOM = 24.0
-# Edges leave ports squarely, and need a taller gap to turn in.
-_PORT_ROOM = 1.4
+# An edge that goes far sideways from a port needs a taller gap to turn in.
+_PORT_TURN, _PORT_ROOM = 2.0, 1.3
 
 
 def place(proper: ProperGraph, xs: Floats, wrap: bool) -> Positioned:
@@ -45,15 +43,23 @@ def with_heights(
     # gaps[r] lies above row r.
     gaps = np.maximum(problem.layer_gap / step, np.minimum(widest / _FLATTEST_SLOPE, _TALLEST_GAP))
     node_rows = slot_rows[proper.node_slots]
-    if proper.arched_edges:
-        arched = node_rows[problem.sources[proper.arched_edges]]
-        gaps[arched] = np.maximum(gaps[arched], _ARCH_ROOM)
-    for _, node, way, _ in ported_ends(problem, proper.layers):
-        row = node_rows[node] + (way > 0)
-        gaps[row] = max(gaps[row], _PORT_ROOM * problem.layer_gap)
+    for edge, node, way, _ in ported_ends(problem, proper.layers):
+        other = proper.node_slots[problem.sources[edge] + problem.targets[edge] - node]
+        if abs(xs[other] - xs[proper.node_slots[node]]) > _PORT_TURN * problem.layer_gap:
+            row = node_rows[node] + (way > 0)
+            gaps[row] = max(gaps[row], _PORT_ROOM * problem.layer_gap / step)
+    # What reaches into each gap from the row below it, and from the row above.
+    intrusions = np.zeros((2, len(gaps) + 1))
+    for side, slots in enumerate(proper.overhangs > 0):
+        np.maximum.at(intrusions[side], slot_rows[slots] + side, proper.overhangs[side, slots])
     if problem.clusters:
         spans = np.array(problem.clusters.spans(node_rows))
-        rims = _cluster_rims(problem.clusters, spans, halves, gaps)
+        rims = _cluster_rims(proper, xs, rows, spans, halves, gaps)
+        np.maximum.at(intrusions[0], spans[0, 1:], rims[0, 1:])
+        np.maximum.at(intrusions[1], spans[1, 1:] + 1, rims[1, 1:])
+    needed = intrusions.sum(axis=0)[:-1]
+    free = np.maximum(problem.cluster_gap, gaps / 3)
+    gaps = np.maximum(gaps, np.where(needed > 0, needed + free, 0))
     ys = np.ceil(gaps + halves + np.concatenate(((0,), halves[:-1]))).cumsum()
     if layer_ys is not None:
         ys += _drops(layer_ys - ys[step - 1 :: step], step)
@@ -90,20 +96,30 @@ def _pack(
     return xs + (places - lefts)[components], offsets(row_layers)[rows]
 
 
-def _cluster_rims(clusters: Clusters, spans: Ints, halves: Floats, gaps: Floats) -> Floats:
-    """Return how far each cluster reaches above and below its rows, and widen the gaps to fit."""
+def _cluster_rims(
+    proper: ProperGraph, xs: Floats, rows: Ints, spans: Ints, halves: Floats, gaps: Floats
+) -> Floats:
+    """Return how far each cluster reaches above and below its rows."""
+    clusters, walls, titles = proper.problem.clusters, proper.corner_walls(), Titles(proper, xs)
+    assert clusters
+    along_walls = {title.cluster: title for title in titles.all if title.axis == 1}
     rims = np.zeros((2, len(clusters)))
-    reach = np.concatenate(((0,), (2 * halves + gaps).cumsum()))
+    bottoms = (2 * halves + gaps).cumsum()
+    tops = bottoms - 2 * halves
+    bands = np.array((tops[rows], bottoms[rows]))
     for cluster in range(len(clusters) - 1, 0, -1):
-        parent, (top, bottom) = clusters.parents[cluster], spans[:, cluster]
-        rims[:, cluster] += clusters.paddings[cluster, :, 1]
-        height = reach[bottom + 1] - reach[top] - gaps[top] + rims[:, cluster].sum()
-        rims[:, cluster] += max(0.0, clusters.least_sizes[cluster, 1] - height) / 2
+        parent, (top, bottom), rim = clusters.parents[cluster], spans[:, cluster], rims[:, cluster]
+        for side, (left, right) in enumerate(walls[cluster]):
+            rim[side] = max(rim[side], proper.overhangs[side, left:right].max())
+        rim += clusters.paddings[cluster, :, 1]
+        height = bottoms[bottom] - tops[top] + rim.sum()
+        rim += max(0.0, clusters.least_sizes[cluster, 1] - height) / 2
+        if title := along_walls.get(cluster):
+            ends = np.array((tops[top] - rim[0], bottoms[bottom] + rim[1]))
+            (lengths,) = np.diff(titles.stretches(title, bands, ends), axis=0)
+            if lengths.max() < title.size[1]:
+                side = int(lengths[-1] > lengths[0])
+                rim[side] += title.size[1] - lengths[-side]
         flush = spans[:, cluster] == spans[:, parent]
-        rims[flush, parent] = np.maximum(rims[flush, parent], rims[flush, cluster])
-    above, below = np.zeros((2, len(gaps) + 1))
-    np.maximum.at(above, spans[0, 1:], rims[0, 1:])
-    np.maximum.at(below, spans[1, 1:] + 1, rims[1, 1:])
-    needed = (above + below)[:-1]
-    np.maximum(gaps, np.where(needed > 0, needed + _CLUSTER_GAP, 0), out=gaps)
+        rims[flush, parent] = np.maximum(rims[flush, parent], rim[flush])
     return rims

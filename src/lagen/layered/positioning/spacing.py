@@ -37,8 +37,7 @@ def separations(proper: ProperGraph) -> Floats:
     if problem.clusters:
         between[(proper.walls[:-1] > 0) | (proper.walls[1:] < 0)] = 0
     if flat := proper.level_edges:
-        ends = proper.node_slots[[problem.sources[flat], problem.targets[flat]]]
-        between[np.unique(ends.min(axis=0))] += _FLAT_EDGE_LENGTH
+        between[np.unique(proper.flat_ends(flat)[0])] += _FLAT_EDGE_LENGTH
     distances: Floats = proper.extents[1, :-1] + between + proper.extents[0, 1:]
     return distances
 
@@ -63,12 +62,12 @@ def spacing_of(proper: ProperGraph) -> Spacing:
     return Spacing(variables, lefts, rights, whole, len(clusters) - 1 if clusters else 0)
 
 
-def spaced_out(proper: ProperGraph, wished: Floats) -> Floats:
+def spaced_out(proper: ProperGraph, wished: Floats, spacing: Spacing | None = None) -> Floats:
     """Return positions near the wished ones that keep every distance, with straight walls.
 
     They are the mean of pushing all conflicts to the right and pushing them to the left.
     """
-    variables, lefts, rights, distances, _ = spacing_of(proper)
+    variables, lefts, rights, distances, _ = spacing or spacing_of(proper)
     sharing = np.maximum(np.bincount(variables, minlength=len(wished)), 1)
     means = np.bincount(variables, wished, len(wished)) / sharing
     units = np.rint(means * RESOLUTION).astype(np.int64)

@@ -19,6 +19,17 @@ from lagen.layered.routing.outlines import outline_points
 
 TOP, BOTTOM = 0, 1
 _TURN = 10.0
+# An edge leaves a port in a straight line up to these slopes, dx over dy; else it turns first.
+_STRAIGHT_FROM_FIELD, _STRAIGHT_FROM_COMPASS = 1.7, 0.7
+# Ends at one field are this far apart if they can be, and a single end this far from its corners.
+_END_PITCH, _FIELD_MARGIN = 22.0, 14.0
+
+
+class Lane(NamedTuple):
+    """The port that a lane leads to, in absolute coordinates, and how far past it a U-turn goes."""
+
+    port: Attachment
+    rise: float
 
 
 class Anchors(NamedTuple):
@@ -26,8 +37,7 @@ class Anchors(NamedTuple):
 
     points: Floats
     is_centre: Bools
-    #: For ends in a lane, the port that they lead to, in absolute coordinates.
-    lanes: dict[tuple[int, int], Attachment]
+    lanes: dict[tuple[int, int], Lane]
     #: For ends at a port that faces the next layer, the slope at which they should leave.
     slopes: dict[tuple[int, int], float]
 
@@ -37,33 +47,96 @@ def find_anchors(proper: ProperGraph, positioned: Positioned) -> Anchors:
     slots = np.array((proper.uppers[proper.starts[:-1]], proper.lowers[proper.starts[1:] - 1]))
     points = np.stack((positioned.xs[slots], positioned.ys[proper.levels[slots]]), axis=-1)
     anchors = Anchors(points, np.ones(slots.shape, np.bool_), {}, {})
-    waiting = defaultdict(list)
+    onward = np.array((proper.lowers[proper.starts[:-1]], proper.uppers[proper.starts[1:] - 1]))
+    steps = np.stack((positioned.xs[onward], positioned.ys[proper.levels[onward]]), -1) - points
+    waiting, at_fields = defaultdict(list), defaultdict(list)
     for edge, node, way, port in ported_ends(problem, proper.layers):
         index, end = int(np.searchsorted(proper.edges, edge)), TOP if way > 0 else BOTTOM
-        onward = (
-            proper.lowers[proper.starts[index]]
-            if way > 0
-            else proper.uppers[proper.starts[index + 1] - 1]
-        )
-        lean = 1 if positioned.xs[onward] >= positioned.centres[node, 0] else -1
+        lean = 1 if steps[end, index, 0] >= 0 else -1
         attachment = attach_between_layers(problem, node, port, way, lean)
         anchors.is_centre[end, index] = False
         if needs_lane(attachment, way):
             side = int(np.sign(attachment.side_x)) or lean
-            waiting[node, side, way].append((-way * attachment.y, index, attachment))
-        else:
-            points[end, index] += attachment[:2]
+            waiting[node, side, way].append(
+                (-way * attachment.y, side * steps[end, index, 0], index, attachment)
+            )
+            continue
+        points[end, index] += attachment[:2]
+        steps[end, index] -= attachment[:2]
+        if port.side is None:
+            at_fields[node, end, port].append(index)
+        elif attachment.side_x:
             anchors.slopes[end, index] = attachment.side_x / abs(attachment.side_y)
+        else:
+            _lead(anchors, end, index, steps[end, index], _STRAIGHT_FROM_COMPASS)
+    for (_, end, port), indices in at_fields.items():
+        shifts = _along_field(port.size, steps[end, indices])
+        points[end, indices, 0] += shifts
+        steps[end, indices, 0] -= shifts
+    shared = _join_ends(proper, anchors, steps)
+    for end, index in shared + [(key[1], i) for key, ends in at_fields.items() for i in ends]:
+        _lead(anchors, end, index, steps[end, index], _STRAIGHT_FROM_FIELD)
     for (node, side, way), ends in waiting.items():
         half_width, half_height = problem.sizes[node] / 2
         centre, end = positioned.centres[node], TOP if way > 0 else BOTTOM
         # The port nearest to the next layer takes the innermost lane, so that lanes do not cross.
-        for lane, (_, index, attachment) in enumerate(sorted(ends)):
-            onward_y = min(way * attachment.y + _TURN * (attachment.side_y == 0), half_height)
+        for lane, (*_, index, attachment) in enumerate(sorted(ends)):
+            onward_y = min(way * attachment.y + _TURN, half_height)
             points[end, index] += side * (half_width + lane_offset(lane)), way * onward_y
             x, y = centre + attachment[:2]
-            anchors.lanes[end, index] = attachment._replace(x=x, y=y)
+            rise = half_height - abs(attachment.y) + lane_offset(lane + 1)
+            anchors.lanes[end, index] = Lane(attachment._replace(x=x, y=y), rise)
     return anchors
+
+
+def _lead(anchors: Anchors, end: int, index: int, step: Floats, flattest: float) -> None:
+    """Let an edge leave its port more steeply, if the straight way to its next slot is too flat."""
+    slope = step[0] / max(abs(step[1]), 1e-9)
+    if abs(slope) > flattest:
+        anchors.slopes[end, index] = np.clip(slope / 2, -flattest, flattest)
+
+
+def _along_field(size: tuple[float, float], steps: Floats) -> Floats:
+    """Return where on a field's side its edges end: each towards its next slot, and apart."""
+    (width, height), order = size, np.argsort(steps[:, 0], kind="stable")
+    half = max(width / 2 - _FIELD_MARGIN, 0.3 * width * (len(steps) > 1))
+    aimed = steps[order, 0] * height / 2 / (abs(steps[order, 1]) + height / 2 + 1e-9)
+    packed = np.arange(len(steps)) * min(_END_PITCH, 2 * half / max(len(steps) - 1, 1))
+    firsts = aimed - packed
+    firsts = (np.maximum.accumulate(firsts) + np.minimum.accumulate(firsts[::-1])[::-1]) / 2
+    shifts = np.empty(len(steps))
+    shifts[order] = firsts.clip(-half, half - packed[-1]) + packed
+    return shifts
+
+
+def _join_ends(proper: ProperGraph, anchors: Anchors, steps: Floats) -> list[tuple[int, int]]:
+    """Give the ends with one ``samehead`` or ``sametail`` one point, and return those ends."""
+    problem, groups = proper.problem, defaultdict(list)
+    for edge, attrs in [
+        (i, edge.attrs) for i, edge in enumerate(problem.graph.edges) if edge.attrs
+    ]:
+        nodes = problem.sources[edge], problem.targets[edge]
+        for name, (node, other) in (("sametail", nodes), ("samehead", nodes[::-1])):
+            if attrs.get(name) and proper.layers[node] != proper.layers[other]:
+                end = TOP if proper.layers[node] < proper.layers[other] else BOTTOM
+                index = int(np.searchsorted(proper.edges, edge))
+                if anchors.is_centre[end, index]:
+                    groups[node, end, name, attrs[name]].append(index)
+    joined = []
+    for (node, end, *_), indices in groups.items():
+        if len(indices) > 1:
+            headings = steps[end, indices] / np.hypot(*steps[end, indices].T)[:, None]
+            (x, y), (width, height) = headings.mean(axis=0), problem.sizes[node]
+            # The point stays on the side that faces the next layer, where all can reach it.
+            most = abs(y) * width / max(2 * height, 1e-9)
+            (point,) = outline_points(
+                problem, np.array([node]), np.array([(x.clip(-most, most), y)])
+            )
+            anchors.points[end, indices] += point
+            steps[end, indices] -= point
+            anchors.is_centre[end, indices] = False
+            joined += [(end, index) for index in indices]
+    return joined
 
 
 def tips(proper: ProperGraph, anchors: Anchors, towards: Floats) -> Floats:
@@ -77,10 +150,23 @@ def tips(proper: ProperGraph, anchors: Anchors, towards: Floats) -> Floats:
     return moved
 
 
-def lane_curve(port: Attachment, anchor: Floats, onward: Floats) -> Floats:
+def lane_curve(lane: Lane, anchor: Floats, onward: Floats) -> Floats:
     """Return the Bézier curve from a port to its lane, which it enters heading for ``onward``."""
     heading = (onward - anchor) / max(float(np.hypot(*(onward - anchor))), 1e-9)
-    start = np.array(port[:2])
-    out = abs(anchor[0] - start[0]) * 0.55 if port.side_y == 0 else 2 * _TURN
-    back = abs(anchor[1] - start[1]) * 0.55 if port.side_y == 0 else 2 * _TURN
-    return np.array((start, start + out * np.array(port[2:]), anchor - back * heading, anchor))
+    port, rise = lane
+    start, side = np.array(port[:2]), np.array(port[2:])
+    across, down = abs(anchor - start)
+    if port.side_y == 0:
+        return np.array(
+            (start, start + 0.55 * across * side, anchor - 0.55 * down * heading, anchor)
+        )
+    # From the far side of the node the edge makes a U-turn, the higher the further out its lane.
+    way = np.sign(anchor[0] - start[0])
+    apex = np.array(
+        (anchor[0] - way * min(across / 2, 2 * rise), start[1] + np.sign(side[1]) * rise)
+    )
+    reach = abs(apex - start)
+    out = start + side * 0.7 * min(rise, reach[0] + 1 if side[0] else rise)
+    first = (start, out, apex - (0.6 * way * reach[0], 0), apex)
+    turn = np.array(((anchor[0] + apex[0]) / 2 + 0.2 * (anchor[0] - apex[0]), apex[1]))
+    return np.array((*first, turn, anchor - 0.6 * (rise + down) * heading, anchor))

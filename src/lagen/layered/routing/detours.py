@@ -1,12 +1,11 @@
-"""The way round a node, for a loop or a flat edge whose port faces the wrong way."""
-
-from itertools import pairwise
+"""The way round a node, for a flat edge whose port faces the wrong way."""
 
 import numpy as np
 
 from lagen.algorithms.arrays import Floats
 from lagen.layered.model.ports import Attachment
 from lagen.layered.model.problem import Problem
+from lagen.layered.routing.curves import rounded
 
 _MARGIN = 8.0
 
@@ -31,15 +30,4 @@ def detour(
         corners[-1][1 - along] = lean * clear[1 - along]
     corners.append(corners[-1].copy())
     corners[-1][along] = goal[along] * half[along]
-    return _rounded(corners, float((clear - half)[0]))
-
-
-def _rounded(corners: list[Floats], radius: float) -> Floats:
-    controls = [corners[0]]
-    for number, (start, end) in enumerate(pairwise(corners)):
-        cut = (end - start) * min(0.5, radius / max(float(np.hypot(*(end - start))), 1e-9))
-        if number:
-            controls += [start, start, start + cut]
-        last = end if number + 2 == len(corners) else end - cut
-        controls += list(np.linspace(controls[-1], last, 4)[1:])
-    return np.array(controls)
+    return rounded(corners, float((clear - half)[0]))

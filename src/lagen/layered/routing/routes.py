@@ -11,8 +11,9 @@ from lagen.algorithms.digraph import offsets, ranges
 from lagen.layered.model.proper_graph import LABEL_GAP, ProperGraph
 from lagen.layered.model.stages import Positioned
 from lagen.layered.routing.anchors import TOP, Anchors, lane_curve
-from lagen.layered.routing.flat import flat_curves
-from lagen.layered.routing.loops import loop_curve, loop_label_centre
+from lagen.layered.routing.flat import flat_curves, flat_label_centres
+from lagen.layered.routing.loops import loop_curve
+from lagen.layered.routing.unclipped import extend, unclipped_ends
 from lagen.model.drawing import Paths
 
 #: How far a flattened curve may stray from the true one.
@@ -60,9 +61,9 @@ def _assemble(
     problem, (points, starts) = proper.problem, downward
     if anchors.lanes:
         places, pieces, added = [], [], np.zeros(len(starts), np.int64)
-        for (end, index), port in sorted(anchors.lanes.items(), key=lambda item: item[0][::-1]):
+        for (end, index), lane in sorted(anchors.lanes.items(), key=lambda item: item[0][::-1]):
             path = downward.of(index) if end == TOP else downward.of(index)[::-1]
-            piece = outline(lane_curve(port, path[0], path[1]))[:-1]
+            piece = outline(lane_curve(lane, path[0], path[1]))[:-1]
             pieces.append(piece if end == TOP else piece[::-1])
             places += [starts[index + end]] * len(piece)
             added[index + 1] += len(piece)
@@ -93,7 +94,7 @@ def other_curves(proper: ProperGraph, positioned: Positioned) -> dict[int, Float
     """Return the Bézier curves of the edges that stay on one layer."""
     curves = flat_curves(proper, positioned)
     for loop in proper.loops:
-        curves[loop.edge] = loop_curve(proper.problem, loop, positioned.centres[loop.node])
+        curves[loop.edge] = positioned.centres[loop.node] + loop_curve(proper.problem, loop)
     return curves
 
 
@@ -105,27 +106,16 @@ def label_centres(proper: ProperGraph, positioned: Positioned, points: Paths) ->
     for edge, slot in proper.label_slots.items():
         (width, height), level = problem.label_size(edge), proper.levels[slot]
         x, y = positioned.xs[slot], positioned.ys[level]
-        if proper.extents[:, slot].all():
-            centres[edge] = np.array((x, y + positioned.half_heights[level] - height / 2))
-            continue
         route = points.of(edge)
         route = route if route[0, 1] < route[-1, 1] else route[::-1]
         beside = np.interp(np.linspace(y - height / 2, y + height / 2, 3), route[:, 1], route[:, 0])
         side = proper.label_side(slot)
         nearest = min(side * x, (side * beside).max())
         centres[edge] = np.array((side * (nearest + LABEL_GAP + width / 2), y))
-    for edge in proper.level_edges:
-        if edge in problem.measures.edge_labels:
-            width, height = problem.label_size(edge)
-            slot = proper.node_slots[[problem.sources[edge], problem.targets[edge]]].min()
-            left = positioned.xs[slot] + proper.extents[1, slot] - width
-            right = positioned.xs[slot + 1] - proper.extents[0, slot + 1]
-            y = positioned.ys[proper.levels[slot]] - LABEL_GAP - height / 2
-            centres[edge] = np.array(((left + right) / 2, y))
     for loop in proper.loops:
         if loop.edge in problem.measures.edge_labels:
-            centres[loop.edge] = loop_label_centre(problem, loop, positioned.centres[loop.node])
-    return centres
+            centres[loop.edge] = positioned.centres[loop.node] + loop.label
+    return centres | flat_label_centres(proper, positioned)
 
 
 def finish_routes(
@@ -142,6 +132,8 @@ def finish_routes(
     if curves:
         curves = _assemble(proper, anchors, curves, np.asarray, others)
     plain = bool(anchors.is_centre.all()) and len(others) == len(proper.loops)
-    return Routes(
-        points, curves, label_centres(proper, positioned, points), follows_orders and plain
-    )
+    labels = label_centres(proper, positioned, points)
+    if ends := unclipped_ends(proper.problem, positioned.centres):
+        points, plain = extend(points, ends, 1, square=False), False
+        curves = curves and extend(curves, ends, 3, square=False)
+    return Routes(points, curves, labels, follows_orders and plain)

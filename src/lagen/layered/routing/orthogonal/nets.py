@@ -1,50 +1,42 @@
-"""Where edges enter and leave the gaps between levels.
-
-A *net* is the part of an edge in one gap: first come the segments, then the arches of flat
-edges. Net w has the ends 2w and 2w + 1, which for a segment are its top and its bottom. No two
-ends on one side of a gap have the same x.
-"""
-
-from typing import NamedTuple
+"""Where edges enter and leave the gaps between levels."""
 
 import numpy as np
 
 from lagen.algorithms.arrays import Bools, Floats, Ints
+from lagen.layered.model.loops import SHORTEST_STEP
 from lagen.layered.model.ports import Attachment, attach, needs_lane, port_at
-from lagen.layered.model.proper_graph import DUMMY, LABEL, NODE, ProperGraph
+from lagen.layered.model.proper_graph import DUMMY, LABEL, NODE, WALL, ProperGraph
 from lagen.layered.model.stages import Positioned
+from lagen.layered.positioning.spacing import component_bounds
 from lagen.layered.routing.anchors import BOTTOM, TOP, find_anchors
+from lagen.layered.routing.orthogonal.buses import join_buses
+from lagen.layered.routing.orthogonal.ends import Nets, runs
+from lagen.layered.routing.orthogonal.straightening import (
+    HOLD_BEND,
+    HOLD_END,
+    HOLD_PORT,
+    Freedom,
+    straighten,
+)
+from lagen.layered.routing.outlines import ACROSS, depths
+from lagen.layered.routing.titles import keep_off_titles, place_titles
 
 #: How far from its node an edge passes on its way to a port.
-CLEARANCE = 6.0
+CLEARANCE = SHORTEST_STEP + 1
 # Ends use this share of a node's width, and are at most a pitch apart.
 _USABLE, _WIDEST_PITCH, _SHARED_PORT_PITCH = 0.8, 18.0, 4.0
-# An end may move this share of the way to its neighbour, and a bend or a port this far.
-_PLAY_SHARE, _BEND_PLAY, _PORT_PLAY = 0.3, 5.0, 1.5
-# The shares of its play that an end tries, to get clear of another. Odd ones break symmetries.
+# An end slides this far from its port, or from its place on a side that is not flat.
+_SLIDE = SHORTEST_STEP / 2
+# To get clear of another, an end may move this share of the way to its neighbour, up to a limit.
+_PLAY_SHARE, _BEND_PLAY, _PORT_PLAY, _LEAST_PLAY = 0.3, 5.0, 1.5, 0.4
+# The shares of its play that it tries. Odd ones break symmetries.
 _DODGES = np.array([0.0, 1.0, -1.0, 0.61, -0.37])
 _SAME = 1e-5
 
 
-class Nets(NamedTuple):
-    """Arrays have an entry for each end."""
-
-    slots: Ints
-    #: 1 where the net leaves its slot downward, and -1 where upward.
-    ways: Ints
-    #: The gap, numbered like the row below it. Levels with the same y form a row.
-    gaps: Ints
-    xs: Floats
-    #: The ends that lead to a port, which is given from its node's centre.
-    ports: dict[int, Attachment]
-
-    @property
-    def sides_of_gaps(self) -> Ints:
-        """Number the sides of all gaps."""
-        return 2 * self.gaps + (self.ways < 0)
-
-
-def lay_nets(proper: ProperGraph, positioned: Positioned, arches: list[int], rows: Ints) -> Nets:
+def lay_nets(
+    proper: ProperGraph, positioned: Positioned, arches: list[int], rows: Ints, stop: Ints
+) -> Nets:
     """Give every end its x. The order of the ends adds no crossing to those of the slots."""
     problem = proper.problem
     arch_nodes = np.column_stack((problem.sources[arches], problem.targets[arches])).ravel()
@@ -53,24 +45,96 @@ def lay_nets(proper: ProperGraph, positioned: Positioned, arches: list[int], row
     ]
     ways = np.r_[np.tile((1, -1), len(proper.uppers)), np.full(len(arch_nodes), -1)]
     gaps = rows[proper.levels[slots[1::2]]].repeat(2)
-    nets = Nets(slots, ways, gaps, positioned.xs[slots], {})
-    halves = np.zeros(len(proper.levels))
-    halves[proper.node_slots] = _USABLE * problem.sizes[:, 0] / 2
+    nets = Nets(slots, ways, gaps, positioned.xs[slots], {}, np.arange(len(slots)))
+    if not len(slots):
+        return nets
     turns = _turns(nets)
     _pin_to_ports(nets, proper, positioned, arches)
     is_free = proper.kinds[slots] == NODE
     is_free[list(nets.ports)] = False
-    _spread(nets, turns[is_free[turns]], halves[slots], proper.kinds[slots] == NODE)
+    spans = _free_spans(nets, proper, positioned)
+    centres, halves = positioned.xs[slots], _usable_halves(proper)[slots]
+    usable = np.clip((centres - halves, centres + halves), *spans)
+    _spread(nets, turns[is_free[turns]], usable)
     _part_equals(nets, turns)
+    is_flat = is_free & _has_flat_side(nets, proper)
+    join_buses(nets, proper, _could_be_upright(proper, np.where(is_flat, usable, nets.xs)))
+    is_whole_side = (
+        is_free & nets.is_hub & (np.bincount(nets.hubs)[nets.hubs] == _ends_on_side(nets))
+    )
+    nets.xs[is_whole_side] = np.clip(centres, *usable)[is_whole_side]
 
-    def room() -> Floats:
-        return np.maximum(halves[slots] - abs(nets.xs - positioned.xs[slots]), 0)
-
-    _straighten(nets, _play(nets, room() * is_free))
-    limits = np.where(proper.kinds[slots] == DUMMY, _BEND_PLAY, _PORT_PLAY)
-    limits[is_free] = np.clip(room()[is_free], _PORT_PLAY, _BEND_PLAY)
+    near = nets.xs + np.array([[-_SLIDE], [_SLIDE]])
+    bounds = np.select((is_flat, is_free), (usable, near.clip(*usable)), spans)
+    holds = np.where(is_free, HOLD_END, HOLD_BEND)
+    for end, port in nets.ports.items():
+        if needs_lane(port, ways[end]):
+            bounds[int(nets.xs[end] < centres[end]), end] = nets.xs[end]
+        else:
+            bounds[:, end], holds[end] = near[:, end].clip(*spans[:, end]), HOLD_PORT
+    straighten(nets, proper, Freedom(bounds, holds), stop)
+    limits = np.where(proper.kinds[slots] == DUMMY, _BEND_PLAY, _PORT_PLAY) * ~nets.is_hub
+    limits = np.minimum(limits, np.maximum(abs(bounds - nets.xs).min(axis=0), _PORT_PLAY))
     _dodge(nets, _play(nets, limits), np.isin(proper.kinds[slots], (DUMMY, LABEL)))
     return nets
+
+
+def _usable_halves(proper: ProperGraph) -> Floats:
+    halves = np.zeros(len(proper.levels))
+    halves[proper.node_slots] = _USABLE * proper.problem.sizes[:, 0] / 2
+    return halves
+
+
+def _ends_on_side(nets: Nets) -> Ints:
+    sides = 2 * nets.slots + (nets.ways > 0)
+    counts: Ints = np.bincount(sides)[sides]
+    return counts
+
+
+def _has_flat_side(nets: Nets, proper: ProperGraph) -> Bools:
+    """Mark the ends at nodes that are as tall at the end of their usable width as in the middle."""
+    problem, is_flat = proper.problem, np.zeros(len(proper.levels), np.bool_)
+    nodes, offsets = np.arange(problem.node_count), _USABLE * problem.sizes[:, 0] / 2
+    reaches = [
+        way * depths(problem, nodes, way * offsets, np.full_like(nodes, way), ACROSS)
+        for way in (-1, 1)
+    ]
+    is_flat[proper.node_slots] = np.min(reaches, axis=0) >= 0.45 * problem.sizes[:, 1]
+    return is_flat[nets.slots]
+
+
+def _free_spans(nets: Nets, proper: ProperGraph, positioned: Positioned) -> Floats:
+    """Return in two rows how far each end may go before it or its label nears a box or a title."""
+    xs, count = positioned.xs, len(positioned.xs)
+    boxes = np.r_[-1, np.isin(proper.kinds, (NODE, WALL)).nonzero()[0], count]
+    levels, spans = proper.levels[nets.slots], np.empty((2, len(nets.xs)))
+    outermost = component_bounds(proper, xs)[:, levels]
+    if len(proper.bases) == 2:
+        outermost += [[-_WIDEST_PITCH], [_WIDEST_PITCH]]
+    for side, way in enumerate((-1, 1)):
+        box = boxes[np.searchsorted(boxes, nets.slots + side) - 1 + side]
+        is_beside = (box % count == box) & (proper.levels[box % count] == levels)
+        border = xs[box % count] - way * (proper.extents[1 - side, box % count] + CLEARANCE)
+        label = np.where(proper.kinds[nets.slots] == LABEL, proper.extents[side, nets.slots], 0)
+        reach = way * np.where(is_beside, border, outermost[side]) - label
+        own = (
+            way * xs[nets.slots]
+            + (proper.kinds[nets.slots] == NODE) * proper.extents[side, nets.slots]
+        )
+        spans[side] = way * np.maximum(reach, own)
+    segments = slice(2 * len(proper.uppers))
+    ends, slots = nets.xs[segments].reshape(-1, 2).T, nets.slots[segments].reshape(-1, 2).T
+    by_segment = spans[:, segments].reshape(2, -1, 2).T.copy()
+    keep_off_titles(proper, place_titles(proper, positioned), ends, slots, by_segment)
+    spans[:, segments] = by_segment.T.reshape(2, -1)
+    return spans
+
+
+def _could_be_upright(proper: ProperGraph, ranges: Floats) -> Bools:
+    """Mark the segments whose ends on the two nearest layers can reach each other."""
+    lows, highs = ranges[:, : 2 * len(proper.uppers)].reshape(2, -1, 2 * proper.step)[..., [0, -1]]
+    can: Bools = (lows.max(axis=1) <= highs.min(axis=1)).repeat(proper.step)
+    return can
 
 
 def _partners(values: Floats) -> Floats:
@@ -93,7 +157,8 @@ def _pin_to_ports(
     for side, index in np.argwhere(~anchors.is_centre).tolist():
         end = int(2 * proper.starts[index + side] - (side == BOTTOM))
         slot, (x, y) = nets.slots[end], anchors.points[side, index]
-        port = anchors.lanes.get((side, index), Attachment(x, y, 0, 1 if side == TOP else -1))
+        lane = anchors.lanes.get((side, index))
+        port = lane.port if lane else Attachment(x, y, 0, 1 if side == TOP else -1)
         centre_x, centre_y = positioned.xs[slot], positioned.ys[proper.levels[slot]]
         nets.xs[end], nets.ports[end] = x, port._replace(x=port.x - centre_x, y=port.y - centre_y)
     for net, edge in enumerate(arches, len(proper.uppers)):
@@ -108,48 +173,21 @@ def _pin_to_ports(
                 nets.xs[end] += lane if needs_lane(port, -1) else port.x
 
 
-def _runs(is_first: Bools) -> tuple[Ints, Ints, Ints]:
-    """Split a sequence where it is marked. Return each item's run, place in it, and its length."""
-    runs = is_first.cumsum() - 1
-    return runs, np.arange(len(runs)) - is_first.nonzero()[0][runs], np.bincount(runs)[runs]
-
-
-def _spread(nets: Nets, ends: Ints, halves: Floats, is_node: Bools) -> None:
-    """Fan the ends out along their node's side, around the one that can go straight on."""
+def _spread(nets: Nets, ends: Ints, usable: Floats) -> None:
+    """Fan the ends out along their node's side, as near to its middle as they fit."""
     sides = 2 * nets.slots[ends] + (nets.ways[ends] > 0)
-    runs, places, counts = _runs(np.diff(sides, prepend=-1) != 0)
-    half, steps = halves[ends], (_partners(nets.xs) - nets.xs)[ends]
-    # Two nodes meet halfway.
-    wishes = steps / (1 + (is_node[ends ^ 1] & ~np.isin(ends ^ 1, list(nets.ports))))
-    nearest = np.full(len(ends), np.inf)
-    np.minimum.at(nearest, runs, abs(wishes))
-    is_pivot = (abs(wishes) == nearest[runs]) & (abs(wishes) < half * np.where(counts > 1, 0.6, 1))
-    is_pivot &= nets.ways[ends] != nets.ways[ends ^ 1]
-    pivots = np.bincount(runs, is_pivot)[runs]
-    shares = is_pivot / np.maximum(pivots, 1)
-    middles = np.where(pivots, np.bincount(runs, places * shares)[runs], (counts - 1) / 2)
-    centres = np.bincount(runs, wishes * shares)[runs]
-    pitches = np.where(
-        places < middles,
-        (half + centres) / (middles + 0.5),
-        (half - centres) / (counts - middles - 0.5),
-    )
-    nets.xs[ends] += centres + (places - middles) * np.minimum(pitches, _WIDEST_PITCH)
-
-
-def _by_x(nets: Nets, ends: Ints) -> tuple[Ints, Floats]:
-    """Sort ends stably along each gap. Return also the distances around and between them."""
-    sides_of_gaps = nets.sides_of_gaps
-    ends = ends[np.lexsort((nets.xs[ends], sides_of_gaps[ends]))]
-    distances = np.where(np.diff(sides_of_gaps[ends]) == 0, np.diff(nets.xs[ends]), np.inf)
-    return ends, np.r_[np.inf, distances, np.inf]
+    _, places, counts = runs(np.diff(sides, prepend=-1) != 0)
+    lows, highs = usable[:, ends]
+    pitches = np.minimum((highs - lows) / counts, _WIDEST_PITCH)
+    half = pitches * (counts - 1) / 2
+    nets.xs[ends] = nets.xs[ends].clip(lows + half, highs - half) - half + places * pitches
 
 
 def _part_equals(nets: Nets, turns: Ints) -> None:
     """Set ends side by side that share a port, or a node without a width."""
-    ends, distances = _by_x(nets, turns)
+    ends, distances = nets.by_x(turns)
     is_first = distances[:-1] > _SAME
-    _, places, counts = _runs(is_first[: len(ends)])
+    _, places, counts = runs(is_first[: len(ends)])
     firsts = np.arange(len(ends)) - places
     free = np.minimum(distances[firsts], distances[firsts + counts])
     pitches = np.minimum(_SHARED_PORT_PITCH, np.minimum(free, 4 * CLEARANCE) / (counts + 1))
@@ -158,18 +196,10 @@ def _part_equals(nets: Nets, turns: Ints) -> None:
 
 def _play(nets: Nets, limits: Floats) -> Floats:
     """Return how far each end may move either way, so that all keep their order and a distance."""
-    ends, distances = _by_x(nets, np.arange(len(nets.xs)))
+    ends, distances = nets.by_x(np.arange(len(nets.xs)))
     play = np.empty(len(ends))
     play[ends] = _PLAY_SHARE * np.minimum(distances[:-1], distances[1:])[: len(ends)]
     return np.minimum(play, limits)
-
-
-def _straighten(nets: Nets, play: Floats) -> None:
-    """Make a segment vertical if its ends can reach each other."""
-    xs, play = nets.xs.reshape(-1, 2), play.reshape(-1, 2)
-    low, high = (xs - play).max(axis=1), (xs + play).min(axis=1)
-    can = (low <= high + 1e-9) & (nets.ways[::2] > 0)
-    xs[can] = np.clip(xs.mean(axis=1), low, high)[can, None]
 
 
 def _dodge(nets: Nets, play: Floats, is_bend: Bools) -> None:
@@ -185,8 +215,9 @@ def _dodge(nets: Nets, play: Floats, is_bend: Bools) -> None:
     starts_line = ~is_bend
     starts_line[1::2] = xs[1::2] != xs[::2]
     lines = starts_line.cumsum() - 1
-    # No net turns around: each of its ends stays on its own half.
-    play = np.minimum(play, np.where(steps, abs(steps) / 3, np.inf).repeat(2))
+    # No net turns around, and none shrinks to a jog.
+    spare = np.minimum(np.maximum((abs(steps) - SHORTEST_STEP) / 2, _LEAST_PLAY), abs(steps) / 3)
+    play = np.minimum(play, np.where(steps, spare, np.inf).repeat(2))
     line_play = np.minimum.reduceat(play, starts_line.nonzero()[0])
     shifts = np.zeros(len(line_play))
     arrivals, departures = 2 * (steps > 0).nonzero()[0] + 1, 2 * (steps < 0).nonzero()[0]

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from lagen.algorithms.arrays import Floats, Ints
+from lagen.algorithms.arrays import Bools, Floats, Ints
 from lagen.algorithms.compiled import inner, kernel
 from lagen.layered.model.proper_graph import ProperGraph
 from lagen.layered.model.stages import Positioned
-from lagen.layered.routing.orthogonal.nets import Nets
+from lagen.layered.routing.orthogonal.ends import Nets
 
 # Two nets share a track only if this much lies between them.
 _APART = 6.0
@@ -16,27 +16,34 @@ _NODE_MARGIN, _MARGIN = 14.0, 5.0
 _PITCH, _LEAST_PITCH, _CROWDED = 8.0, 3.0, 160.0
 
 
-def assign_tracks(nets: Nets) -> Ints:
-    """Number each net's track from 1 at the top of its gap; a vertical net has 0.
+def assign_tracks(nets: Nets, is_placed: Bools) -> Ints:
+    """Number each net's track from 1 at the top of its gap. A vertical or a placed net has 0.
 
     Of two nets that go the same way, the one ahead lies higher, so they cross only if one is
-    within the other. Nets that go opposite ways cross once in any case. Arches lie lowest, the
-    narrow under the wide. Takes O(W log W) for W nets.
+    within the other. Nets that go opposite ways cross once in any case. A bus that goes both ways
+    lies nearest to its far ends. Arches lie lowest, the narrow under the wide. Takes O(W log W).
     """
     starts, ends = nets.xs[::2], nets.xs[1::2]
-    bent = (starts != ends).nonzero()[0]
-    starts, ends, gaps = starts[bent], ends[bent], nets.gaps[::2][bent]
-    is_arch, goes_left = nets.ways[::2][bent] < 0, ends < starts
-    keys = np.where(is_arch, -abs(ends - starts), np.where(goes_left, starts, -starts))
-    order = np.lexsort((keys, np.where(is_arch, 2, goes_left)))
+    bent = ((starts != ends) & ~is_placed).nonzero()[0]
+    is_hub = nets.is_hub
+    hubs = np.where(is_hub[1::2], nets.hubs[1::2], nets.hubs[::2])[bent]
+    _, members, bus_of = np.unique(hubs, return_index=True, return_inverse=True)
+    lefts, rights = np.full(len(members), np.inf), np.full(len(members), -np.inf)
+    np.minimum.at(lefts, bus_of, np.minimum(starts, ends)[bent])
+    np.maximum.at(rights, bus_of, np.maximum(starts, ends)[bent])
+    leftward = np.bincount(bus_of, ends[bent] < starts[bent]) / np.bincount(bus_of)
+    members = bent[members]
+    is_arch, is_split = nets.ways[::2][members] < 0, leftward % 1 > 0
+    keys = np.where(is_arch, lefts - rights, np.where(leftward, 1, -1) * starts[members])
+    tiers = np.select((is_arch, is_split & is_hub[::2][members], is_split), (3, 2, -1), leftward)
+    order = np.lexsort((keys, tiers))
     # The gaps are set end to end along one line, whose cells are the nets' left ends.
-    stride = np.ptp(nets.xs) + 2 * _APART if len(bent) else 0.0
-    lefts = np.minimum(starts, ends) + gaps * stride
-    cells = np.sort(lefts)
-    firsts = np.searchsorted(cells, lefts)
-    lasts = np.searchsorted(cells, lefts + abs(ends - starts) + _APART)
-    tracks = np.zeros(len(nets.xs) // 2, np.int64)
-    tracks[bent[order]] = _stack(firsts[order], lasts[order])
+    shifts = nets.gaps[::2][members] * (np.ptp(nets.xs) + 2 * _APART if len(bent) else 0.0)
+    cells = np.sort(lefts + shifts)
+    firsts = np.searchsorted(cells, lefts + shifts)
+    lasts = np.searchsorted(cells, rights + shifts + _APART)
+    tracks = np.zeros(len(starts), np.int64)
+    tracks[bent] = _stack(firsts[order], lasts[order])[np.argsort(order)][bus_of]
     return tracks
 
 
@@ -83,7 +90,7 @@ def make_room(
 ) -> tuple[Positioned, Floats]:
     """Push the rows apart as far as the tracks need. Return also each net's y.
 
-    Tracks keep clear of the rims that clusters have above and below their rows.
+    Tracks keep clear of the rims of clusters, and of the arches and lanes beyond their rows.
     """
     count = rows.max() + 1
     ys, halves, margins = np.zeros(count), np.zeros(count), np.full(count, _MARGIN)
@@ -91,6 +98,11 @@ def make_room(
     node_rows = rows[proper.levels[proper.node_slots]]
     margins[node_rows] = _NODE_MARGIN
     uppers, lowers = ys - halves - margins, ys + halves + margins
+    for side, (borders, way) in enumerate(((uppers, -1), (lowers, 1))):
+        slots = proper.overhangs[side].nonzero()[0]
+        overhangs = np.zeros(count)
+        np.maximum.at(overhangs, rows[proper.levels[slots]], proper.overhangs[side, slots])
+        borders += way * np.maximum(overhangs + _PITCH - margins, 0) * (overhangs > 0)
     tops, bottoms = positioned.cluster_ys.T
     top_rows = np.minimum(np.searchsorted(ys, tops), count - 1)
     bottom_rows = np.maximum(np.searchsorted(ys, bottoms, side="right") - 1, 0)

@@ -9,7 +9,8 @@ from lagen.algorithms.compiled import fused, inner
 from lagen.layered.routing.spline.guide_lines import GuideLines, Limits
 from lagen.layered.routing.spline.spans import FAR
 
-_PITCH_AT_NODE, _PITCH = 7.0, 10.0
+_PITCH_AT_NODE, _PITCH = 9.0, 10.0
+_BESIDE_NODE = 8.0
 _BEFORE, _AFTER = 0, 1
 LEAST, MOST, MARK, LENGTH = range(4)
 
@@ -54,9 +55,9 @@ def start_upright(guides: GuideLines, limits: Limits, controls: ControlPoints, e
         least, most = limits.spans[end, segment, 0], limits.spans[end, segment, 1]
         x = guides.xs[inside]
         if x > centre + half + 1:
-            least = centre + half + 1
+            least = min(x, centre + half + _BESIDE_NODE)
         elif x < centre - half - 1:
-            most = centre - half - 1
+            most = max(x, centre - half - _BESIDE_NODE)
         else:
             left, right = max(least, centre - half), min(most, centre + half)
             x = left + (right - left) * (place - first + 0.5) / (last - first)

@@ -17,7 +17,6 @@ from lagen.algorithms.compiled import kernel
 from lagen.layered.model.proper_graph import ProperGraph
 from lagen.layered.model.stages import Positioned
 from lagen.layered.routing.anchors import BOTTOM, TOP, Anchors
-from lagen.layered.routing.spline.spans import free_spans
 
 _TWIN_PITCH = 16.0
 # A large drawing gets tight corners, which take far fewer points to trace.
@@ -54,7 +53,7 @@ class Limits(NamedTuple):
 
 
 def lay_guide_lines(
-    proper: ProperGraph, positioned: Positioned, anchors: Anchors, tight: bool
+    proper: ProperGraph, positioned: Positioned, anchors: Anchors, bands: Floats, tight: bool
 ) -> GuideLines:
     """Place the guide lines, and put all corners above or below their slots."""
     slots, count = np.array((proper.uppers, proper.lowers)), 4 * len(proper.uppers)
@@ -74,7 +73,7 @@ def lay_guide_lines(
         np.empty(guide_count),
         np.empty(guide_count),
     )
-    halves = np.maximum(positioned.half_heights, proper.problem.layer_gap / 8)
+    halves = np.maximum(bands, proper.problem.layer_gap / 8)
     _place(laid, positioned.ys.copy(), halves, shares, xs, levels)
     ends = end_points(proper)
     laid.xs[ends], laid.ys[ends] = anchors.points[:, :, 0], anchors.points[:, :, 1]
@@ -88,10 +87,12 @@ def _place(
 ) -> None:
     # The last level of one component and the first of the next get guide lines too, but no corners.
     for level in range(len(ys) - 1):
-        radius = (ys[level + 1] - ys[level] - halves[level] - halves[level + 1]) * shares[level]
+        radius = (ys[level + 1] - ys[level] - halves[1, level] - halves[0, level + 1]) * shares[
+            level
+        ]
         for end in range(2):
             inside, outside, way = 4 * level + 3 * end, 4 * level + 1 + end, 1 - 2 * end
-            y, half = ys[level + end], halves[level + end]
+            y, half = ys[level + end], halves[1 - end, level + end]
             guides.guide_ys[inside], guides.radii[inside] = y + way * half / 2, half / 2
             guides.guide_ys[outside], guides.radii[outside] = y + way * (half + radius), radius
     for point in range(len(guides.xs)):
@@ -107,7 +108,7 @@ def end_points(proper: ProperGraph) -> Ints:
 
 
 def find_limits(
-    proper: ProperGraph, positioned: Positioned, anchors: Anchors, guides: GuideLines
+    proper: ProperGraph, positioned: Positioned, anchors: Anchors, guides: GuideLines, spans: Floats
 ) -> Limits:
     """Work out the order of the corners and the room they have. Takes O(S log S) for S segments."""
     slots = np.array((proper.uppers, proper.lowers))
@@ -128,7 +129,7 @@ def find_limits(
         orders,
         centres,
         half_widths[slots],
-        free_spans(proper, positioned.xs, slots),
+        spans,
         _port_leads(proper, anchors),
         _twin_biases(keys[TOP], orders[TOP], is_plain),
     )

@@ -16,10 +16,9 @@ def follow_edges(proper: ProperGraph, positioned: Positioned, guides: GuideLines
     """Return the slots' xs, with those between layers as near to these routes as there is room."""
     middles = proper.lowers[::2]
     xs, ys = guides.xs.reshape(-1, 8), guides.ys.reshape(-1, 8)
-    levels = proper.levels[middles]
     borders = []
     for inside, outside, way in ((3, 2, -1), (4, 5, 1)):
-        y = positioned.ys[levels] + way * positioned.half_heights[levels]
+        y = ys[:, inside] + way * guides.radii[guides.guides[inside::8]]
         share = (y - ys[:, inside]) / (ys[:, outside] - ys[:, inside])
         borders += [xs[:, inside], xs[:, inside] + share * (xs[:, outside] - xs[:, inside])]
     on_left, on_right = proper.extents[:, middles] > 0

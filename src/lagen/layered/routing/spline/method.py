@@ -24,6 +24,8 @@ from lagen.layered.routing.spline.guide_lines import (
     lay_guide_lines,
 )
 from lagen.layered.routing.spline.label_slots import follow_edges
+from lagen.layered.routing.spline.spans import free_spans
+from lagen.layered.routing.titles import PlacedTitle, level_bands, place_titles
 from lagen.model.drawing import Paths
 
 _STRAIGHT = 1e-6
@@ -41,10 +43,15 @@ def route(
     """Draw edges that avoid all nodes, add no crossing, and are straight where they can be."""
     anchors = find_anchors(proper, positioned)
     rounds = _rounds(len(proper.uppers), context.options.effort) if rounded else 0
-    if proper.label_slots and proper.columns is None and len(proper.edges):
-        bare = _faired(_without_labels(proper), positioned, anchors, rounds)
+    titles = place_titles(proper, positioned)
+    if (
+        proper.step == 2
+        and proper.columns is None
+        and 0 < len(proper.uppers) <= _MOST_SEGMENTS_FAIRED
+    ):
+        bare = _faired(_without_labels(proper), positioned, anchors, titles, rounds)
         positioned = positioned._replace(xs=follow_edges(proper, positioned, bare))
-    guides = _faired(proper, positioned, anchors, rounds)
+    guides = _faired(proper, positioned, anchors, titles, rounds)
 
     slopes, turns = np.zeros((2, len(guides.xs)))
     samples = np.zeros(len(guides.radii), np.int64)
@@ -70,11 +77,19 @@ def _rounds(segments: int, effort: str) -> int:
 
 
 def _faired(
-    proper: ProperGraph, positioned: Positioned, anchors: Anchors, rounds: int
+    proper: ProperGraph,
+    positioned: Positioned,
+    anchors: Anchors,
+    titles: list[PlacedTitle],
+    rounds: int,
 ) -> GuideLines:
     is_large = len(proper.uppers) > _MOST_SEGMENTS_FAIRED
-    guides = lay_guide_lines(proper, positioned, anchors, tight=is_large)
-    limits = find_limits(proper, positioned, anchors, guides)
+    bands = level_bands(proper, positioned, titles)
+    guides = lay_guide_lines(proper, positioned, anchors, bands, tight=is_large)
+    spans = free_spans(
+        proper, positioned, bands, titles, np.array((guides.xs[::4], guides.xs[3::4]))
+    )
+    limits = find_limits(proper, positioned, anchors, guides, spans)
     fair(guides, limits, rounds, dummies_move=not is_large)
     return guides
 

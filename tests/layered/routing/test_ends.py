@@ -1,0 +1,54 @@
+import numpy as np
+import pytest
+
+import lagen
+from tests.layered.support import ROUTINGS, dot
+
+each_routing = pytest.mark.parametrize("routing", ROUTINGS)
+CELL = '<<table border="0"><tr><td port="h" width="100" height="40"></td></tr></table>>'
+
+
+def tips(drawing, end):
+    return np.array([route[end] for route in drawing.routes.to_lists()])
+
+
+def test_arrowheads_at_one_cell_stand_apart_and_in_order():
+    drawing = lagen.layout(dot(f"t[shape=plain, label={CELL}]; {{a b c}}->t:h"))
+    heads = tips(drawing, -1)
+    assert np.diff(heads[:, 0]).min() >= 14
+    assert abs(heads[:, 0] - drawing.centres[0, 0]).max() < 50
+    assert drawing.metrics["crossings"] == 0
+
+
+@each_routing
+@pytest.mark.parametrize(
+    ("edges", "end"), [("{a b c}->z[samehead=1]", -1), ("z->{a b c}[sametail=1]", 0)]
+)
+def test_ends_with_one_tag_meet_in_one_point_of_the_outline(routing, edges, end):
+    drawing = lagen.layout(dot(f"z; {edges}"), routing=routing)
+    points = tips(drawing, end)
+    assert np.ptp(points, axis=0).max() < 0.05
+    assert np.hypot(*(points[0] - drawing.centres[0]) / drawing.sizes[0]) == pytest.approx(
+        0.5, abs=0.01
+    )
+    assert drawing.metrics["crossings"] == 0
+
+
+def test_ends_with_different_tags_stay_apart():
+    heads = tips(lagen.layout(dot("{a b}->z[samehead=1]; {c d}->z[samehead=2]")), -1)
+    assert len(np.unique(heads, axis=0)) == 2
+
+
+@each_routing
+def test_an_unclipped_end_reaches_the_centre_of_its_node_or_field(routing):
+    nodes = 'a[shape=record, label="<l>x|<r>x"]; b; c; {rank=same; b; c}'
+    edges = "a:r->b[tailclip=false]; a->c[headclip=false]; b->c[tailclip=no, headclip=true]"
+    drawing = lagen.layout(dot(nodes + edges), routing=routing)
+    (a, b, c), tails, heads = drawing.centres, tips(drawing, 0), tips(drawing, -1)
+    assert tails[0] - a == pytest.approx((drawing.sizes[0, 0] / 4, 0), abs=0.01)
+    assert heads[1] == pytest.approx(c)
+    assert tails[2] == pytest.approx(b)
+    assert np.hypot(*(heads[2] - c)) > 20
+    if drawing.curves:
+        assert drawing.curves.of(1)[-1] == pytest.approx(c)
+        assert all(len(curve) % 3 == 1 for curve in drawing.curves.to_lists())
