@@ -5,6 +5,8 @@ invisible member that bears the group's own id. The edge also names the cluster 
 ``lhead``, so the graph means the same to Graphviz.
 """
 
+from dataclasses import replace
+
 from lagen.model.graph import Graph, Node
 
 #: The node attribute that holds the name of the cluster that the node stands for.
@@ -32,3 +34,15 @@ def find_proxies(graph: Graph) -> dict[str, int]:
         for member in subgraph.nodes
         if named.get(member) == subgraph.name
     }
+
+
+def with_proxies_shown(graph: Graph) -> Graph:
+    """Make each proxy a box with its cluster's title, for a drawing that shows no clusters."""
+    if not (proxies := find_proxies(graph)):
+        return graph
+    nodes = list(graph.nodes)
+    for index, node in enumerate(nodes):
+        if node.id in proxies:
+            title = graph.subgraphs[proxies[node.id]].attrs.get("label") or r"\N"
+            nodes[index] = Node(node.id, {"shape": "box", "style": "dashed", "label": title})
+    return replace(graph, nodes=nodes)

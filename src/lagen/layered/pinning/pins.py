@@ -37,7 +37,8 @@ def find_pins(problem: Problem, choice: Choice) -> Pins | None:
     ]
     if not chosen:
         if choice == "all":
-            warnings.warn("no node has a position: pos, or x and y", LagenWarning, stacklevel=2)
+            message = "no node has a position: pos, or x and y; read a layout JSON with --positions"
+            warnings.warn(message, LagenWarning, stacklevel=2)
         return None
     scale = attributes.number(graph.attrs, "inputscale", 1, "the graph") or POINTS_PER_INCH
     nodes = [graph.nodes[index] for index in chosen]
