@@ -1,4 +1,4 @@
-"""Exact ordering of DATA/north on the network-simplex layering, and the heuristics against it."""
+"""Exact ordering of DATA/north and DATA/rome on the network-simplex layers, and the heuristics."""
 
 import time
 from pathlib import Path
@@ -7,35 +7,44 @@ from typing import Any, get_args
 import lagen
 from benchmarks.exact_runs import parse_arguments, print_table, run_files
 from lagen.exact.ordering import warm_up
-from lagen.layered.options import OrderingMethod
 from lagen.model.options import Effort
 
+COLLECTIONS = ("north", "rome")
+SIZES = ((10, 25), (26, 50), (51, 75), (76, 110))
 COMMON = {"node_size": (54, 36), "layering": "network-simplex", "routing": "polyline"}
 HEURISTICS = {
-    **{f"`reinsertion`, effort `{effort}`": {"effort": effort} for effort in get_args(Effort)},
-    **{
-        f"`{name}`": {"ordering": name}
-        for name in get_args(OrderingMethod)
-        if name not in ("reinsertion", "exact")
-    },
+    **{f"effort `{effort}`": {"effort": effort} for effort in get_args(Effort)},
+    **{f"`{name}`": {"ordering": name} for name in ("sifting", "exact-sweep", "barycenter")},
 }
 
 
+def print_shares(results: list[dict[str, Any]], seconds: float) -> None:
+    rows = []
+    for collection in COLLECTIONS:
+        own = [result for result in results if result["collection"] == collection]
+        by_size = [[r["optimal"] for r in own if low <= r["nodes"] <= high] for low, high in SIZES]
+        rows.append([collection.title(), *(f"{sum(each)}/{len(each)}" for each in by_size)])
+    print_table([f"Proved in {seconds:g} s, by nodes", *(f"{a}-{b}" for a, b in SIZES)], rows)
+
+
 def print_heuristics(proved: list[dict[str, Any]]) -> None:
-    optimum = sum(result["upper"] for result in proved)
-    rows: list[list[object]] = [["`exact`", f"{optimum:,}", "", len(proved), ""]]
+    rows = []
     for name in sorted(HEURISTICS, key=lambda name: sum(r["heuristics"][name] for r in proved)):
         excess = [result["heuristics"][name] - result["upper"] for result in proved]
         if min(excess) < 0:
             raise SystemExit(f"{name} beats a proved optimum")
-        share = f"{sum(excess) / max(optimum, 1):.1%}"
-        rows.append([name, f"{optimum + sum(excess):,}", share, excess.count(0), max(excess)])
-    header = ["Crossings", "Above the optimum", "Graphs at the optimum", "Largest excess"]
-    print_table([f"Ordering, on the {len(proved)} proved graphs", *header], rows)
+        shares = []
+        for collection in COLLECTIONS:
+            own = [result for result in proved if result["collection"] == collection]
+            optimum = sum(result["upper"] for result in own)
+            above = sum(result["heuristics"][name] for result in own) - optimum
+            shares.append(f"{above / max(optimum, 1):.1%}")
+        rows.append([name, *shares, f"{excess.count(0)}/{len(proved)}"])
+    print_table(["Crossings above those optima", *map(str.title, COLLECTIONS), "Optimal"], rows)
 
 
 def main() -> None:
-    arguments = parse_arguments(__doc__, seconds=20)
+    arguments = parse_arguments(__doc__, seconds=3)
 
     def solve(path: Path) -> dict[str, Any]:
         graph, started = lagen.read(path), time.perf_counter()
@@ -48,23 +57,14 @@ def main() -> None:
             for name, options in HEURISTICS.items()
             if bounds["optimal"]
         }
-        return {**bounds, "seconds": seconds, "heuristics": heuristics}
+        about = {"collection": path.parent.name, "nodes": len(graph.nodes), "seconds": seconds}
+        return {**about, **bounds, "heuristics": heuristics}
 
     warm_up()
-    results = run_files((arguments.data / "north").iterdir(), solve, arguments)
-    proved = [result for result in results if result["optimal"]]
-    limits = sorted({1, 5, arguments.seconds})
-    print_table(
-        ["Graphs", *(f"Proved within {s:g} s" for s in limits), "Lower bounds", "Upper bounds"],
-        [
-            [
-                len(results),
-                *(sum(result["seconds"] <= limit for result in proved) for limit in limits),
-                *(f"{sum(result[side] for result in results):,}" for side in ("lower", "upper")),
-            ]
-        ],
-    )
-    if proved:
+    paths = [path for name in COLLECTIONS for path in (arguments.data / name).iterdir()]
+    results = run_files(paths, solve, arguments)
+    print_shares(results, arguments.seconds)
+    if proved := [result for result in results if result["optimal"]]:
         print_heuristics(proved)
 
 

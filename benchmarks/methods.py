@@ -26,15 +26,15 @@ from lagen.worker.jobs.option_types import choices_of, option_types
 # Orderings are compared on the same layers, since the default search would move nodes.
 FIXED = {"ordering": {"layering": "network-simplex"}}
 MAX_WIDTH = 8
-# The counts that each phase can change.
+# The counts that each phase changes most, and its figures that are given as ratios.
 COUNTS = {
-    "cycles": ("crossings", "reversed_edges", "layers", "widest_layer"),
+    "cycles": ("crossings", "reversed_edges", "layers"),
     "layering": ("crossings", "layers", "widest_layer", "longest_edge"),
     "ordering": ("crossings",),
     "positioning": (),
     "routing": ("crossings", "edges_through_nodes"),
 }
-RATIOS = ("area", "edge_length", "time")
+RATIOS = {"ordering": ("time",), "positioning": ("area", "edge_length", "time")}
 
 
 def with_cycles(case):
@@ -59,9 +59,12 @@ def totals(cases, options):
 
 
 def table(phase, cases, exact_seconds):
-    rows, first = [], None
-    for method in choices_of(option_types(LayeredOptions)[phase]):
-        options = {phase: method, **FIXED.get(phase, {})}
+    rows, first, compared = [], None, RATIOS.get(phase, ())
+    variants = [(method, {}) for method in choices_of(option_types(LayeredOptions)[phase])]
+    if phase == "ordering":
+        variants += [(method, {"greedy_switch": True}) for method in ("barycenter", "median")]
+    for method, switch in variants:
+        options = {phase: method, **switch, **FIXED.get(phase, {})}
         if "exact" in method:
             if not exact_seconds:
                 continue
@@ -71,10 +74,10 @@ def table(phase, cases, exact_seconds):
         sums = totals(cases, options)
         first = first or sums
         counts = [f"{sums[key]:,}" for key in COUNTS[phase]]
-        ratios = [f"{sums[key] / first[key]:.2f}" for key in RATIOS]
-        rows.append([f"`{method}`", *counts, *ratios])
+        ratios = [f"{sums[key] / first[key]:.2f}" for key in compared]
+        rows.append([f"`{method}{' --greedy-switch' * bool(switch)}`", *counts, *ratios])
         print(*rows[-1], sep="  ", file=sys.stderr, flush=True)
-    titles = [key.replace("_", " ").capitalize() for key in (*COUNTS[phase], *RATIOS)]
+    titles = [key.replace("_", " ").capitalize() for key in (*COUNTS[phase], *compared)]
     return markdown([f"`--{phase}`", *titles], rows)
 
 
