@@ -62,9 +62,10 @@ def route_edges(
 
 
 class Phases(NamedTuple):
-    """The phases before routing, which a layout that starts from an earlier one replaces."""
+    """The phases, some of which a stable, a bundled or a very large layout replaces."""
 
     remove_cycles: Callable[[Problem, Context], Acyclic] = remove_cycles
     assign_layers: Callable[[Problem, Acyclic, Context], Layered] = assign_layers
     order_layers: Callable[[Problem, Layered, Context], Ordered] = order_layers
     assign_coordinates: Callable[[ProperGraph, Context], Positioned] = assign_coordinates
+    route_edges: Callable[[ProperGraph, Positioned, Context, bool], Drawing] = route_edges
