@@ -16,6 +16,7 @@ from lagen.layered.model.stages import Positioned
 from lagen.layered.positioning.gansner import auxiliary_graph
 from lagen.layered.positioning.placement import with_heights
 from lagen.layered.positioning.spacing import RESOLUTION, separations, spaced_out, spacing_of
+from lagen.layered.positioning.titles import with_room_for_titles
 
 # A known node holds its place this much harder than a dummy, or than a segment pulls.
 _ANCHOR = 50
@@ -27,7 +28,8 @@ def assign_coordinates(memory: Memory, proper: ProperGraph, context: Context) ->
     wished = _wished_xs(memory, proper)
     held = _still_in_order(proper, np.sort(proper.node_slots[memory.is_known]), wished)
     start = spaced_out(proper, _nearest_spaced(proper, wished, held))
-    return with_earlier_heights(memory, proper, _straightened(proper, start, held, wished, context))
+    xs = with_room_for_titles(proper, _straightened(proper, start, held, wished, context))
+    return with_earlier_heights(memory, proper, xs)
 
 
 def with_earlier_heights(memory: Memory, proper: ProperGraph, xs: Floats) -> Positioned:
@@ -50,9 +52,6 @@ def _wished_xs(memory: Memory, proper: ProperGraph) -> Floats:
         walls = proper.walls.nonzero()[0]
         lefts, rights = (bound[abs(proper.walls[walls])] for bound in problem.clusters.ranges(xs))
         wished[walls] = np.where(proper.walls[walls] > 0, lefts, rights)
-    for edge, slot in proper.label_slots.items():
-        if np.isnan(wished[slot]):
-            wished[slot] = (xs[problem.sources[edge]] + xs[problem.targets[edge]]) / 2
     return wished
 
 
