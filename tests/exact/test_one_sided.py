@@ -65,7 +65,7 @@ def test_the_optimum_is_that_of_exhaustive_search(seed):
 @pytest.mark.parametrize("seed", range(9, 200, 10))
 def test_cp_sat_finds_the_optimum_without_heuristic_and_lp(seed, monkeypatch):
     monkeypatch.setattr(solver, "sift_once", lambda *_: False)
-    for name in "_anneal", "relax", "polish":
+    for name in "_anneal", "relax", "polish", "tighten":
         monkeypatch.setattr(OrderSearch, name, lambda *_, **__: None)
     test_the_optimum_is_that_of_exhaustive_search(seed)
 

@@ -15,6 +15,7 @@ from lagen.exact.options import OneSidedOptions
 from lagen.model.control import Control, StageData
 from lagen.model.graph import Edge, Graph, Node
 from lagen.solvers import anytime
+from lagen.solvers.linear_order.preferences import make_preferences
 from lagen.solvers.one_sided.solver import solve_one_sided
 
 
@@ -53,11 +54,15 @@ def draw_stage(
 
 def warm_up() -> None:
     """Load or compile the kernels, on three nodes each of which is cheaper before the next."""
+    from lagen.solvers.linear_order.ladders import violated_ladders
+
     fixed, free = "123456789", {"x": "249", "y": "168", "z": "357"}
     edges = [Edge(end, node) for node, ends in free.items() for end in ends]
     graph = Graph([Node(name) for name in [*fixed, *free]], edges)
     for options in (OneSidedOptions(), OneSidedOptions(memory_limit=0)):
         run(graph, options, Control())
+    ring = make_preferences(3, np.arange(3), np.roll(np.arange(3), 1), np.ones(3, np.int64))
+    violated_ladders(ring, np.full(3, 0.5), np.random.default_rng(0), lambda: True)
 
 
 def _solve(

@@ -2,8 +2,9 @@
 
 One 0/1 variable says that an arc is reversed, and every cycle must have a reversed arc (Grötschel,
 Jünger and Reinelt, 1985). The cycles are gathered on the LP relaxation, whose bound mostly meets
-the heuristic already. If it does not, its reduced costs fix most variables, and CP-SAT solves the
-rest, again and again with the cycles that its solutions still contain.
+the heuristic already. If it does not, Möbius ladders are added. If a gap still remains, the reduced
+costs fix most variables, and CP-SAT solves the rest, again and again with the cycles that its
+solutions still contain.
 """
 
 from collections.abc import Sequence
@@ -60,6 +61,21 @@ class OrderSearch:
             start = rounded(self.graph, blurred, self._order)
             self._anneal(start, sweeps=40, heat=self._random.uniform(0.1, 0.8))
 
+    def tighten(self) -> None:
+        """Add Möbius ladders and cycles to the LP until its bound stands still."""
+        if not self._go_on():
+            return
+        from lagen.solvers.linear_order.ladders import violated_ladders
+
+        lp = self._lp
+
+        def separate(_: int) -> Rows:
+            ladders = violated_ladders(self.graph, lp.values, self._random, self._go_on)
+            return self._cycles(lp.values, self._order).joined(ladders)
+
+        for _ in lp.rounds(separate, stride=0.3, steps=100):
+            self._anneal(rounded(self.graph, lp.values, self._order), sweeps=10, heat=0.3)
+
     def close(self) -> None:
         """Solve the integer program."""
         while self._go_on() and self._solve_with_known_cycles():
@@ -103,6 +119,6 @@ class OrderSearch:
 def solve_all(searches: Sequence[OrderSearch]) -> None:
     """Take every search through the cheap steps before any takes the next dearer one."""
     by_size = sorted(searches, key=lambda search: len(search.graph.tails))
-    for step in (OrderSearch.relax, OrderSearch.polish, OrderSearch.close):
+    for step in (OrderSearch.relax, OrderSearch.polish, OrderSearch.tighten, OrderSearch.close):
         for search in by_size:
             step(search)

@@ -62,7 +62,11 @@ def _groups(layer: FreeLayer, control: Control) -> list[Ints]:
 
 def _part(piece: FreeLayer) -> Part:
     order = np.arange(piece.node_count)
-    return Part(fingerprint(*piece), piece.crossings(order), order)
+
+    def recount(solution: Ints) -> int | None:
+        return piece.crossings(solution) if np.array_equal(np.sort(solution), order) else None
+
+    return Part(fingerprint(*piece), piece.crossings(order), order, recount=recount)
 
 
 def _search(piece: FreeLayer, anytime: Anytime, part: Part) -> OrderSearch | None:
