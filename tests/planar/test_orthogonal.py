@@ -12,6 +12,7 @@ import lagen
 from lagen import Edge, Graph, Node
 from lagen.appearance.measure import measure
 from lagen.formats.objects import as_graph
+from lagen.model.control import Control
 from lagen.model.indices import edge_ends
 from lagen.planar.heuristic import planarize_arrays
 from lagen.planar.orthogonal.compaction import Obstacles, compact
@@ -137,14 +138,9 @@ def test_a_hub_keeps_its_forced_size():
     assert_faithful(drawing, planarization)
 
 
-def test_ports_and_clusters_are_not_dropped_silently():
-    nodes = [Node("a"), Node("b")]
-    for graph in (
-        Graph(nodes, [Edge("a", "b", {"tailport": "n"})]),
-        Graph(nodes, subgraphs=[lagen.Subgraph("cluster", ["a"])]),
-    ):
-        with pytest.warns(lagen.LagenWarning, match="no clusters or ports"):
-            drawn(graph)
+def test_clusters_are_not_dropped_silently():
+    with pytest.warns(lagen.LagenWarning, match="no clusters"):
+        drawn(Graph([Node("a")], subgraphs=[lagen.Subgraph("cluster", ["a"])]))
 
 
 def test_an_empty_graph_is_an_empty_drawing():
@@ -161,10 +157,11 @@ def test_compaction_reaches_the_optimum_of_its_linear_program(seed):
         if abs(across[a, 0] - across[b, 0]) < 15:
             rows.append(np.eye(count, dtype=int)[b] - np.eye(count, dtype=int)[a])
             least.append(along[a, 1] - along[b, 0])
-            spans += [(a, b)] * random.integers(0, 2)
+            spans += [(a, b, 1)] * random.integers(0, 2)
     lines = np.arange(count)
-    positions = compact(100 * lines, Obstacles(lines, along, across), np.array(spans))
-    pull = np.bincount(np.ravel(spans), [-1, 1] * len(spans), count)
+    spans, stop = np.array(spans), Control().stop
+    positions = compact(100 * lines, Obstacles(lines, along, across), spans, stop)
+    pull = np.bincount(spans[:, :2].ravel(), [-1, 1] * len(spans), count)
     assert (np.array(rows) @ positions >= least).all()
     assert pull @ positions == round(linprog(pull, -np.array(rows), -np.array(least)).fun)
 

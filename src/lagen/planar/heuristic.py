@@ -35,6 +35,18 @@ _VARIABLE_INSERTION_WORK = 4000  # For each segment.
 _SUBGRAPH, _INSERTION, _IMPROVEMENT = range(3)
 
 
+class TimeLeft(Control):
+    """Lends a heuristic the job's clock alone: it reports nothing, and a cancel only hurries it."""
+
+    def __init__(self, job: Control) -> None:
+        super().__init__()
+        self._job = job
+
+    @property
+    def seconds_left(self) -> float:
+        return self._job.seconds_left
+
+
 def planarize_arrays(
     node_count: int,
     tails: Ints,
@@ -51,14 +63,8 @@ def planarize_arrays(
     """
     weights = np.ones(len(tails), np.int64) if weights is None else weights.astype(np.int64)
     options = PlanarizeOptions(effort=effort, seed=seed)
-    method = Planarizer(
-        WeightedGraph(node_count, tails, heads, weights), options, control or Control()
-    )
-    first = method.insert_rest(method.planar_subgraph())
-    try:
-        return method.improve(first)
-    except CancelledError:
-        return first
+    graph = WeightedGraph(node_count, tails, heads, weights)
+    return Planarizer(graph, options, control or Control()).run()
 
 
 class Planarizer:
@@ -69,6 +75,14 @@ class Planarizer:
         self.cores = find_cores(graph, control.raise_if_cancelled)
         self.budget = _BUDGETS[options.effort]
         self._core_edges = sum(len(core.strands) for core in self.cores)
+
+    def run(self) -> Planarization:
+        """Run all phases. A cancel raises only while there is no complete drawing yet."""
+        first = self.insert_rest(self.planar_subgraph())
+        try:
+            return self.improve(first)
+        except CancelledError:
+            return first
 
     def planar_subgraph(self) -> Bools:
         """Return which edges belong to a maximal planar subgraph."""

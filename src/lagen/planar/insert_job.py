@@ -97,7 +97,7 @@ def draw_stage(
 
 
 def _drawn(whole: Graph, found: Planarization, options: InsertOptions, control: Control) -> Drawing:
-    drawing = draw_planarization(whole, found, options.node_size, control.raise_if_cancelled)
+    drawing = draw_planarization(whole, found, options.node_size, control)
     crossed = [whole.edges[at] for at in found.crossing_edges[found.along[found.starts[-2] :], 0]]
     extras = {
         "crossed": [[edge.source, edge.target] for edge in crossed],

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from lagen.appearance.measure import measure
 from lagen.appearance.support import warn_unsupported
 from lagen.drawing import Drawing
 from lagen.model.control import Control, StageData
@@ -18,6 +19,7 @@ from lagen.planar.heuristic import Planarizer
 from lagen.planar.options import PlanarizeOptions
 from lagen.planar.orthogonal.draw import draw_planarization
 from lagen.planar.planarization import Planarization
+from lagen.planar.port_order import has_ports, in_port_order
 from lagen.planar.skeletons import embed_oriented
 from lagen.planar.stages import Stages, describe_planarization, stored_planarization, unweighted
 
@@ -27,20 +29,22 @@ def run(graph: Graph, options: PlanarizeOptions, control: Control) -> Drawing:
     warn_unsupported(graph)
     planarization = find_planarization(graph, options, control)
     control.progress("drawing", 0.9)
-    return draw_planarization(graph, planarization, options.node_size, control.raise_if_cancelled)
+    return draw_planarization(graph, planarization, options.node_size, control)
 
 
 def warm_up() -> None:
-    """Reach every kernel, which takes a graph that needs more than one crossing."""
+    """Reach every kernel, which takes a graph that needs more than one crossing, and a port."""
     k6 = Graph(
         [Node(name) for name in "abcdef"], [Edge(*pair) for pair in combinations("abcdef", 2)]
     )
+    k6.edges[0].attrs["tailport"] = "n"
     run(k6, PlanarizeOptions(effort="fast", insertion="variable"), Control())
 
 
 def find_planarization(graph: Graph, options: PlanarizeOptions, control: Control) -> Planarization:
     """Run the stages: planar subgraph, insertion of the other edges, improvement."""
-    expansion = expand(unweighted(graph), resolve_constraints(graph, options.constraints))
+    constraints = resolve_constraints(graph, options.constraints)
+    expansion = expand(unweighted(graph), constraints)
     method = cache(lambda: Planarizer(expansion.graph, options, control))
 
     def subgraph() -> StageData:
@@ -52,9 +56,13 @@ def find_planarization(graph: Graph, options: PlanarizeOptions, control: Control
         return expansion.contract(method().insert_rest(kept)).to_stage()
 
     def improved() -> StageData:
-        if first["starts"][-1] == 0:
-            return first
-        return expansion.contract(method().improve(stored_planarization(graph, first))).to_stage()
+        drawing = stored_planarization(graph, first)
+        if drawing.crossing_count:
+            drawing = expansion.contract(method().improve(drawing))
+        if has_ports(graph):
+            measures = measure(graph, options.node_size, "TB")
+            drawing = in_port_order(drawing, measures, constraints, options, control)
+        return drawing.to_stage()
 
     stages = Stages(control, options.constraints or {})
     planar = stages.run("subgraph", 0.0, subgraph)

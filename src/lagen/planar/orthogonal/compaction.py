@@ -19,22 +19,22 @@ class Obstacles(NamedTuple):
     across: Floats
 
 
-def compact(positions: Ints, obstacles: Obstacles, spans: Ints) -> Ints:
+def compact(positions: Ints, obstacles: Obstacles, spans: Ints, stop: Ints) -> Ints:
     """Return the positions with the least sum of ``spans`` that keep the obstacles in order.
 
-    A span is a lower and a higher line. This linear program is the dual of a minimum-cost flow,
-    and the network simplex method solves it from the present positions. What is free to slide
-    goes to the middle of its room.
+    A span is a lower line, a higher line and their least distance. This linear program is the dual
+    of a minimum-cost flow, and the network simplex method solves it from the present positions,
+    unless ``stop`` is set. What is free to slide goes to the middle of its room.
     """
     lows, highs, distances = _constraints(positions, obstacles)
     network = Network(
         tails=np.concatenate([lows, spans[:, 0]]),
         heads=np.concatenate([highs, spans[:, 1]]),
-        lengths=np.concatenate([distances, np.ones(len(spans), np.int64)]),
+        lengths=np.concatenate([distances, spans[:, 2]]),
         weights=np.repeat([0, 1], [len(lows), len(spans)]),
         penalties=np.full(len(lows) + len(spans), HARD),
     )
-    return minimise(network, positions, np.zeros(1, np.int64), centre=True)
+    return minimise(network, positions, stop, centre=True)
 
 
 def _constraints(positions: Ints, obstacles: Obstacles) -> tuple[Ints, Ints, Ints]:

@@ -1,32 +1,29 @@
 """How the edges of a hub share its four sides.
 
-Of the edges with one heading, one leaves the middle of that side. The others leave a neighbouring
-side in parallel lanes and bend once. Lanes that bend toward each other would cross, so each of the
-four quadrants around the hub serves only one of its two headings.
+Of the edges with one heading, one leaves that side. The others leave a neighbouring side in
+parallel lanes and bend once. Lanes that bend toward each other would cross, so each of the four
+quadrants around the hub serves only one of its two headings.
 """
 
 from itertools import product
-from typing import NamedTuple
 
 
-class Side(NamedTuple):
-    """The darts on one side of a hub. Those that turn are listed from the outermost lane."""
+def share_sides(headings: list[int]) -> list[int]:
+    """Spread a hub's darts, given in clockwise order, so that the fullest quadrant holds fewest.
 
-    turning_left: list[int]
-    straight: int
-    turning_right: list[int]
-
-
-def share_sides(around: list[int], headings: list[int]) -> list[Side]:
-    """Spread a hub's darts, given in clockwise order, so that the fullest quadrant holds fewest."""
-    first = next(i for i, dart in enumerate(around) if headings[dart] != headings[around[i - 1]])
+    Return for each whether it leaves the side of its heading (0), the one before or the one after.
+    """
+    first = next(at for at, heading in enumerate(headings) if heading != headings[at - 1])
     groups: list[list[int]] = [[], [], [], []]
-    for dart in around[first:] + around[:first]:
-        groups[headings[dart]].append(dart)
-    middles = _straight_positions([len(group) - 1 for group in groups])
-    before = [group[:middle][::-1] for group, middle in zip(groups, middles, strict=True)]
-    after = [group[middle + 1 :] for group, middle in zip(groups, middles, strict=True)]
-    return [Side(after[s - 1], groups[s][middles[s]], before[(s + 1) % 4]) for s in range(4)]
+    for at in [*range(first, len(headings)), *range(first)]:
+        groups[headings[at]].append(at)
+    moves = [0] * len(headings)
+    for group, middle in zip(
+        groups, _straight_positions([len(g) - 1 for g in groups]), strict=True
+    ):
+        for position, at in enumerate(group):
+            moves[at] = (position > middle) - (position < middle)
+    return moves
 
 
 def _straight_positions(turning: list[int]) -> list[int]:

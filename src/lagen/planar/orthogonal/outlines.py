@@ -3,6 +3,7 @@
 import numpy as np
 
 from lagen.algorithms.arrays import Floats, Ints
+from lagen.appearance import geometry
 from lagen.appearance.measures import Measures
 
 
@@ -20,6 +21,16 @@ def reach(measures: Measures, nodes: Ints, offsets: Floats, steps: Floats | Ints
         beside = normals[rays] @ polygon.T - aside[rays, None]
         fractions[rays] = _last_exits(steps[rays] @ polygon.T, beside)
     return np.asarray(fractions * np.abs(sizes * steps).sum(axis=1))
+
+
+def inscribed_shares(measures: Measures) -> Floats:
+    """Return by what factor each node's box must shrink for its corners to lie in the outline."""
+    shares = [0.5**0.5]
+    for points in measures.outlines.to_lists()[1:]:
+        polygon = [complex(x, y) for x, y in points]
+        corners = (geometry.reach(polygon, (1 + 1j) * 1j**turn) for turn in range(4))
+        shares.append(2 * min(abs(corner.real) for corner in corners))
+    return np.array(shares)[measures.outline_of]
 
 
 def _last_exits(ahead: Floats, beside: Floats) -> Floats:

@@ -1,26 +1,16 @@
-"""Traces every edge through the grid, with the lanes at hubs and a place for its label."""
+"""Traces every edge through the grid, with the lanes at its nodes and places for its labels."""
 
-from collections.abc import Container
+from collections.abc import Container, Iterable
 from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
 import numpy as np
 
 from lagen.algorithms.arrays import Ints
-from lagen.planar.orthogonal.fans import Side, share_sides
+from lagen.planar.orthogonal.ends import Ends
 from lagen.planar.orthogonal.grid import Grid
 from lagen.planar.orthogonal.shape import Shape
 from lagen.planar.planarization import Planarization
-
-
-class Lane(NamedTuple):
-    """Where an edge runs beside the middle of a hub's side, until it turns to ``heading``."""
-
-    hub: int
-    heading: int
-    #: Lanes are numbered from 1, outward from the middle.
-    number: int
-    lane_count: int
 
 
 class Representation(NamedTuple):
@@ -33,82 +23,98 @@ class Representation(NamedTuple):
     #: Edge ``e`` starts, bends and ends at the vertices ``corners[starts[e]:starts[e + 1]]``.
     corners: Ints
     starts: Ints
-    #: For each lane, the position in ``corners`` of its hub and of its bend, then a ``Lane``.
-    lanes: Ints
-    #: For each label, its edge, its vertex, and the edge's heading there.
+    #: For each dart of the graph, that of the planarization.
+    end_darts: Ints
+    #: For each label, its vertex and the edge's heading there. Those at ends come last.
     labels: Ints
+    #: For each label at an end, the vertex before it.
+    label_roots: Ints
+
+    @property
+    def tips(self) -> tuple[Ints, Ints]:
+        """For each dart of the graph, the positions in ``corners`` of its node and of the next."""
+        tips = np.column_stack([self.starts[:-1], self.starts[1:] - 1])
+        return tips.ravel(), (tips + np.array([1, -1])).ravel()
 
 
 def representation(
-    planarization: Planarization, shape: Shape, labelled: Container[int]
+    planarization: Planarization,
+    shape: Shape,
+    ends: Ends,
+    labelled_edges: Container[int],
+    labelled_darts: Iterable[int],
 ) -> Representation:
     """Draw a shape on a grid, in linear time."""
-    tracer = _Tracer(planarization, shape)
+    tracer = _Tracer(planarization, shape, ends)
+    end_labels = np.array([*map(tracer.make_room, labelled_darts)], np.int64).reshape(-1, 3)
     starts = [0]
     for edge, (first, end) in enumerate(pairwise(planarization.segment_starts.tolist())):
-        tracer.trace(edge, range(2 * first, 2 * end, 2), edge in labelled)
+        tracer.trace(range(2 * first, 2 * end, 2), edge in labelled_edges)
         starts.append(len(tracer.corners))
     return Representation(
         *tracer.grid.place(),
         np.array(tracer.corners, np.int64),
         np.array(starts, np.int64),
-        np.array(tracer.lanes, np.int64).reshape(-1, 6),
-        np.array(tracer.labels, np.int64).reshape(-1, 3),
+        planarization.end_darts,
+        np.concatenate([np.array(tracer.labels, np.int64).reshape(-1, 2), end_labels[:, :2]]),
+        end_labels[:, 2],
     )
 
 
 class _Tracer:
-    def __init__(self, planarization: Planarization, shape: Shape) -> None:
+    def __init__(self, planarization: Planarization, shape: Shape, ends: Ends) -> None:
         embedding = planarization.embedding
         self.grid = Grid(embedding.node_count)
         self.corners: list[int] = []
-        self.lanes: list[tuple[int, ...]] = []
-        self.labels: list[tuple[int, int, int]] = []
+        self.labels: list[tuple[int, int]] = []
         self._headings: list[int] = shape.headings.tolist()
         self._turns: list[int] = shape.turns.tolist()
         self._origin: list[int] = embedding.origin.tolist()
-        # The vertex at which each dart takes its heading: its node, or a junction on a trunk.
-        self._junction = self._origin.copy()
-        self._lane_of: dict[int, Lane] = {}
-        for node, around in enumerate(embedding.rotations()):
-            if len(around) > 4:
-                for heading, side in enumerate(share_sides(around, self._headings)):
-                    self._grow_trunk(node, heading, side)
+        # The vertex from which each dart goes on: its node, a junction on a trunk, or a label's.
+        self._start = self._origin.copy()
+        # The junction at which each dart in a lane turns off.
+        self._junction: dict[int, int] = {}
+        for fan in ends.fans:
+            self._grow_trunk(fan, int(ends.sides[fan[0]]))
 
-    def trace(self, edge: int, darts: range, labelled: bool) -> None:
+    def make_room(self, dart: int) -> tuple[int, int, int]:
+        """Add a vertex at a dart's end. Return it, its heading and the vertex before it."""
+        root, heading = self._start[dart], self._headings[dart]
+        self._start[dart] = self.grid.extend(root, heading)
+        return self._start[dart], heading, root
+
+    def trace(self, darts: range, labelled: bool) -> None:
         """Link an edge's segments, and note its corners."""
         corners, first, last = self.corners, darts[0], darts[-1] ^ 1
         corners.append(self._origin[first])
-        if first in self._lane_of:
-            self.lanes.append((len(corners) - 1, len(corners), *self._lane_of[first]))
+        if first in self._junction:
             corners.append(self._junction[first])
         for dart in darts:
-            self._link(dart, edge if labelled and dart == darts[len(darts) // 2] else None)
-        if last in self._lane_of:
-            self.lanes.append((len(corners) + 1, len(corners), *self._lane_of[last]))
+            self._link(dart, labelled and dart == darts[len(darts) // 2])
+        if last in self._junction:
             corners.append(self._junction[last])
         corners.append(self._origin[last])
 
-    def _link(self, dart: int, label: int | None) -> None:
-        vertex, heading, turns = self._junction[dart], self._headings[dart], self._turns[dart]
+    def _link(self, dart: int, labelled: bool) -> None:
+        vertex, heading, turns = self._start[dart], self._headings[dart], self._turns[dart]
         bends = abs(turns)
         for piece in range(bends + 1):
-            if label is not None and piece == bends // 2:
+            if labelled and piece == bends // 2:
                 vertex = self.grid.extend(vertex, heading)
-                self.labels.append((label, vertex, heading))
+                self.labels.append((vertex, heading))
             if piece < bends:
                 vertex = self.grid.extend(vertex, heading)
                 self.corners.append(vertex)
                 heading = (heading + turns // bends) % 4
-        self.grid.link(vertex, heading, self._junction[dart ^ 1])
+        self.grid.link(vertex, heading, self._start[dart ^ 1])
 
-    def _grow_trunk(self, hub: int, heading: int, side: Side) -> None:
+    def _grow_trunk(self, fan: list[int], side: int) -> None:
         """Stand in for a side's lanes by one path, off which they branch, the outermost first."""
-        vertex, halves = hub, (side.turning_left, side.turning_right)
-        for position, pair in enumerate(zip_longest(*halves)):
-            for dart, half in zip(pair, halves, strict=True):
+        straight = [self._headings[dart] for dart in fan].index(side)
+        vertex = self._origin[fan[0]]
+        for pair in zip_longest(fan[:straight], fan[:straight:-1]):
+            for dart in pair:
                 if dart is not None:
-                    self._junction[dart] = vertex = self.grid.extend(vertex, heading)
-                    number = len(half) - position
-                    self._lane_of[dart] = Lane(hub, self._headings[dart], number, len(half))
-        self._junction[side.straight] = vertex
+                    vertex = self.grid.extend(vertex, side)
+                    self._junction[dart] = self._start[dart] = vertex
+        self._start[fan[straight]] = vertex
