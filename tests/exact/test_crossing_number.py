@@ -9,7 +9,7 @@ import lagen
 from benchmarks.crossing_number import NAMED
 from lagen.exact.crossing_number import job, search
 from lagen.exact.crossing_number.bounds import counting_bound, fixed_parity, girth
-from lagen.exact.crossing_number.cuts import Cut, packed, unpacked
+from lagen.exact.crossing_number.cuts import Cut, from_rows, packed, to_rows, unpacked
 from lagen.exact.crossing_number.formulations import FORMULATIONS, Ordering
 from lagen.exact.crossing_number.options import CrossingNumberOptions
 from lagen.exact.crossing_number.reduction import non_planar_cores
@@ -103,6 +103,8 @@ def one_too_many(monkeypatch):
 @pytest.fixture
 def without_lp(monkeypatch):
     monkeypatch.setattr(search.Search, "_cut_relaxation", lambda _: iter(()))
+    monkeypatch.setattr(search.Search, "_branch", lambda _: False)
+    monkeypatch.setattr(search.Search, "_search_parities", lambda _: None)
 
 
 @pytest.mark.parametrize("formulation", FORMULATIONS)
@@ -262,6 +264,7 @@ def test_a_parity_is_fixed_only_if_all_drawings_share_it():
 def test_cuts_survive_storing():
     cuts = [Cut((1, 2), (), ()), Cut((), (3,), ((1, 2, 3), (1, 3, 4))), Cut((5,), (6, 7))]
     assert unpacked(packed(cuts)) == cuts
+    assert from_rows(to_rows(cuts)) == [cut for cut in cuts if not cut.orders]
 
 
 class Recorder(Control):
@@ -290,15 +293,12 @@ def test_a_cancelled_job_returns_its_gap_and_another_goes_on_from_its_cuts(monke
     assert len(described["crossings"]) == stopped["bounds"]["upper"]
     assert job.draw_stage(graph, options, "cuts", first.stored).to_dict() == stopped
 
-    stored, added = unpacked(first.stored["cuts"]["values"]), []
+    stored, taken_up = unpacked(first.stored["cuts"]["values"]), []
     assert job.describe_stage(graph, options, "cuts", first.stored)["cuts"] == len(stored) > 0
-    add_cuts = Ordering.add_cuts
-    monkeypatch.setattr(
-        Ordering, "add_cuts", lambda f, cuts: [added.append(cuts), add_cuts(f, cuts)]
-    )
+    monkeypatch.setattr(search, "to_rows", lambda cuts: taken_up.append(cuts) or to_rows(cuts))
     second = Recorder(first.stored)
     assert job.run(graph, options, second).extras["bounds"]["optimal"]
-    assert added[0] == stored
+    assert taken_up[0] == stored
     lowers, uppers = zip(*first.history, *second.history, strict=True)
     assert list(lowers) == sorted(lowers)
     assert list(uppers) == sorted(uppers, reverse=True)

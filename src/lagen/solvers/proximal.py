@@ -7,7 +7,9 @@ method would pivot through thousands of degenerate bases. Any prices give a vali
 
 import math
 from collections.abc import Callable, Iterator
+from copy import copy
 from itertools import count
+from typing import Self
 
 import numpy as np
 
@@ -26,17 +28,24 @@ class Proximal:
     """The cutting loop on a part's LP relaxation, whose costs are all positive.
 
     The rows are the part's cuts. They name variables by number, so stored ones are taken up only
-    under the same ``meaning``, a fingerprint of what the variables stand for.
+    under the same ``meaning``, a fingerprint of what the variables stand for. Without one,
+    they are neither taken up nor stored.
     """
 
-    def __init__(self, model: Model, meaning: str, anytime: Anytime, part: Part) -> None:
+    def __init__(self, model: Model, meaning: str | None, anytime: Anytime, part: Part) -> None:
         self.model, self._anytime, self._part = model, anytime, part
-        self._stamp = int(meaning[:15], 16)
+        self._stamp = None if meaning is None else int(meaning[:15], 16)
         if part.cuts[:1].tolist() == [self._stamp]:
             model.add_rows(Rows.unpacked(part.cuts[1:]))
+        self._is_subproblem = False
         self.values: Floats = np.zeros(len(model.costs))
         self.prices: Floats = np.zeros(len(model.rows.least))
         self.reduced_costs, self.bound = dual_bound(model, self.prices)
+
+    @property
+    def objective(self) -> float:
+        """The cost of the values. Unlike ``bound``, which lags behind it, it proves nothing."""
+        return float(self.model.offset + self.values @ self.model.costs)
 
     @property
     def crowding(self) -> Floats:
@@ -53,10 +62,7 @@ class Proximal:
             needed = _ENTRY_BYTES * self.model.size[1]
             if not (self._anytime.wants(self._part) and self._anytime.fits(0, extra_bytes=needed)):
                 break
-            cuts = separate(number)
-            self._drop_idle_rows()
-            self.add_rows(cuts)
-            self._iterate(stride / self.model.costs, steps)
+            self.advance(separate(number), stride, steps)
             yield number
             bounds.append(max(self.bound, bounds[-1]))
             patience = max(_PATIENCE, number // 4)
@@ -64,10 +70,25 @@ class Proximal:
             if number > patience and bounds[-1] - bounds[-1 - patience] < 0.02 * gap:
                 break
 
+    def advance(self, cuts: Rows, stride: float, steps: int) -> None:
+        """Exchange the idle rows for cuts, and take proximal steps."""
+        self._drop_idle_rows()
+        self.add_rows(cuts)
+        self._iterate(stride / self.model.costs, steps)
+
+    def subproblem(self) -> Self:
+        """Return a copy for rows that not all solutions meet. It tells the part nothing."""
+        own = copy(self)
+        own.model, own._stamp, own._is_subproblem = copy(self.model), None, True
+        own.values, own.prices = self.values.copy(), self.prices.copy()
+        own.reduced_costs = self.reduced_costs.copy()
+        return own
+
     def add_rows(self, rows: Rows) -> None:
         self.model.add_rows(rows)
         self.prices = np.concatenate([self.prices, np.zeros(len(rows.least))])
-        self._part.keep_cuts(np.concatenate([[self._stamp], self.model.rows.packed()]))
+        if self._stamp is not None:
+            self._part.keep_cuts(np.concatenate([[self._stamp], self.model.rows.packed()]))
 
     def needed(self) -> Bools:
         """Mark the variables that a better solution may set: each adds its reduced cost."""
@@ -86,7 +107,8 @@ class Proximal:
                 break
             _step(rows, pulls, gains, strides, self.prices, self.values, self.reduced_costs)
         self.reduced_costs, self.bound = dual_bound(self.model, self.prices)
-        self._part.prove(math.ceil(self.bound))
+        if not self._is_subproblem:
+            self._part.prove(math.ceil(self.bound))
 
 
 @kernel

@@ -1,12 +1,13 @@
 """Cuts, which mean the same in both formulations, and their stored form."""
 
 from collections.abc import Iterable
-from itertools import chain, islice
+from itertools import chain, islice, pairwise
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from lagen.algorithms.arrays import Ints
+from lagen.solvers.program import Rows
 
 # An edge, and two edges that cross it, the one nearer to its tail first.
 Order: TypeAlias = tuple[int, int, int]
@@ -18,6 +19,27 @@ class Cut(NamedTuple):
     wanted: tuple[int, ...]
     given: tuple[int, ...]
     orders: tuple[Order, ...] = ()
+
+
+def to_rows(cuts: Iterable[Cut]) -> Rows:
+    """Return, as rows over the crossing variables, those cuts that need no orders."""
+    return Rows.of(
+        [
+            (wanted + given, [1] * len(wanted) + [-1] * len(given), 1 - len(given))
+            for wanted, given, orders in cuts
+            if not orders
+        ]
+    )
+
+
+def from_rows(rows: Rows) -> list[Cut]:
+    variables, cuts = rows.variables.tolist(), []
+    for (start, end), least in zip(
+        pairwise(rows.starts.tolist()), rows.least.tolist(), strict=True
+    ):
+        middle = end + least - 1
+        cuts.append(Cut(tuple(variables[start:middle]), tuple(variables[middle:end])))
+    return cuts
 
 
 def packed(cuts: Iterable[Cut]) -> Ints:

@@ -6,21 +6,10 @@ from lagen.algorithms.arrays import Ints
 from lagen.exact.crossing_number.kuratowski import partial_planarization
 from lagen.model.control import Control
 from lagen.model.options import Effort
-from lagen.planar.heuristic import planarize_arrays
+from lagen.planar.heuristic import Planarizer, TimeLeft, planarize_arrays
+from lagen.planar.options import PlanarizeOptions
 from lagen.planar.planarization import Planarization
 from lagen.planar.weighted import WeightedGraph
-
-
-class _TimeLeft(Control):
-    """Lends a heuristic the job's clock alone: it reports nothing, and a cancel only hurries it."""
-
-    def __init__(self, job: Control) -> None:
-        super().__init__()
-        self._job = job
-
-    @property
-    def seconds_left(self) -> float:
-        return self._job.seconds_left
 
 
 def to_solution(drawing: Planarization) -> Ints:
@@ -33,18 +22,31 @@ def from_solution(core: WeightedGraph, solution: Ints) -> Planarization:
     return Planarization(core.node_count, core.tails, core.heads, along, starts, clockwise)
 
 
+def recount(core: WeightedGraph, solution: Ints) -> int | None:
+    """Return a solution's cost, or None if Euler's formula shows that it is no plane drawing."""
+    drawing = from_solution(core, solution)
+    node_count, origin, clockwise = embedding = drawing.embedding
+    is_rotation = len(clockwise) == len(origin) and (origin[clockwise] == origin).all()
+    if is_rotation and node_count - len(origin) // 2 + len(embedding.faces()) == 2:
+        return drawing.cost(core.weights)
+    return None
+
+
 def heuristic_drawing(
     core: WeightedGraph, effort: Effort, seed: int, control: Control
 ) -> Planarization:
     """Planarize heuristically. Even a job that is cancelled gets a drawing, a hasty one."""
     arrays = core.node_count, core.tails, core.heads, core.weights
-    return planarize_arrays(*arrays, effort=effort, seed=seed, control=_TimeLeft(control))
+    return planarize_arrays(*arrays, effort=effort, seed=seed, control=TimeLeft(control))
 
 
 def completed(
     core: WeightedGraph, crossings: list[list[int]], seed: int, control: Control
 ) -> Planarization | None:
-    """Add what crossings a heuristic needs to the given ones. Fail if an edge crosses itself."""
+    """Add what crossings a heuristic needs to the given ones, and then reinsert all edges.
+
+    Fail if an edge crosses itself.
+    """
     partial = partial_planarization(core, crossings)
     edges = partial.edges[::2]
     tails, heads = partial.origin.reshape(-1, 2).T.copy()
@@ -58,4 +60,6 @@ def completed(
         along[edge] += more
         if head >= core.node_count:
             along[edge].append(~head)
-    return Planarization.from_crossings(core.node_count, core.tails, core.heads, along)
+    whole = Planarization.from_crossings(core.node_count, core.tails, core.heads, along)
+    options = PlanarizeOptions(effort="fast", improvement="reinsertion", seed=seed)
+    return Planarizer(core, options, TimeLeft(control)).improve(whole)

@@ -36,8 +36,6 @@ class Formulation(ABC):
         #: The variable that is 1 if an order holds. These are made when a cut first needs them.
         self.orders: dict[Order, int] = {}
         self.cuts: list[Cut] = []
-        #: The row of each cut.
-        self.cut_rows: list[int] = []
         self.model = Model(core.weights[self.pairs].prod(axis=1))
         self._pending: list[_Row] = []
 
@@ -45,9 +43,14 @@ class Formulation(ABC):
         for cut in cuts:
             conditions = [*cut.given, *map(self._order_variable, cut.orders)]
             self.cuts.append(cut)
-            self.cut_rows.append(len(self.model.rows.least) + len(self._pending))
             self._add_row(list(cut.wanted), conditions, 1 - len(conditions))
         self._flush()
+
+    def rule_out(self, crossings: Ints) -> None:
+        """Fix some crossing variables at 0."""
+        if len(crossings):
+            self._add_row([], crossings.tolist())
+            self._flush()
 
     def _order_variable(self, order: Order) -> int:
         """Return the variable of an order, and make it and its opposite if they are new."""

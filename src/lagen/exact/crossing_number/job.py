@@ -3,26 +3,36 @@
 from collections import deque
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from itertools import product
 from typing import Any
 
 import numpy as np
 
+from lagen.appearance.measure import measure
 from lagen.appearance.support import warn_unsupported
 from lagen.drawing import Drawing
 from lagen.exact.crossing_number.bounds import counting_bound
 from lagen.exact.crossing_number.cuts import unpacked
-from lagen.exact.crossing_number.drawings import from_solution, heuristic_drawing, to_solution
-from lagen.exact.crossing_number.formulations import FORMULATIONS
+from lagen.exact.crossing_number.drawings import (
+    from_solution,
+    heuristic_drawing,
+    recount,
+    to_solution,
+)
+from lagen.exact.crossing_number.formulations import FORMULATIONS, Ordering
 from lagen.exact.crossing_number.options import CrossingNumberOptions
+from lagen.exact.crossing_number.parity_checks import small_checks
+from lagen.exact.crossing_number.parity_search import ParitySearch
 from lagen.exact.crossing_number.reduction import non_planar_cores
 from lagen.exact.crossing_number.search import Search
 from lagen.model.control import Control, StageData
 from lagen.model.graph import Edge, Graph, Node
-from lagen.model.indices import edge_ends
 from lagen.planar.cores import unfold
 from lagen.planar.orthogonal.draw import draw_planarization
 from lagen.planar.planarization import Planarization
+from lagen.planar.port_order import has_ports, with_loops_at_ports
+from lagen.planar.stages import unweighted
 from lagen.planar.weighted import WeightedGraph
 from lagen.solvers.anytime import Anytime, Part, describe, fingerprint, replay
 
@@ -31,13 +41,19 @@ def warm_up() -> None:
     """Reach every kernel, which takes a graph that counting does not settle, such as C3 x C3."""
     cells = ["".join(cell) for cell in product("abc", "xyz")]
     edges = [Edge(u, v) for u, v in product(cells, cells) if u < v and set(u) & set(v)]
-    run(Graph([Node(cell) for cell in cells], edges), CrossingNumberOptions(), Control())
+    graph = Graph([Node(cell) for cell in cells], edges)
+    run(graph, CrossingNumberOptions(), Control())
+    formulation = Ordering(unweighted(graph), 0)
+    checks = small_checks(formulation.core, formulation.pairs, lambda: False)
+    ParitySearch(checks, formulation.model.costs, 1).advance(1, lambda: True)
 
 
 def run(graph: Graph, options: CrossingNumberOptions, control: Control) -> Drawing:
     """Solve, going on from the stored solution and cuts, and draw the best planarization."""
     warn_unsupported(graph)
     planarization, bounds = solve(graph, options, control)
+    if has_ports(graph):
+        planarization = with_loops_at_ports(planarization, measure(graph, options.node_size, "TB"))
     return replace(
         draw_planarization(graph, planarization, options.node_size), extras={"bounds": bounds}
     )
@@ -49,13 +65,12 @@ def solve(
     """Return the best planarization found and its bounds."""
     control.limit_time(options.time_limit)
     control.progress("reducing", 0.0)
-    tails, heads = edge_ends(graph)
-    cores = non_planar_cores(len(graph.nodes), tails, heads)
+    whole = unweighted(graph)
+    cores = non_planar_cores(whole.node_count, whole.tails, whole.heads)
     parts = [_first_bounds(core.graph, options.seed, control) for core in cores]
     problems = [(core.graph, part) for core, part in zip(cores, parts, strict=True)]
     with Anytime(control, options, parts) as anytime:
         _take_turns([_steps(core, part, anytime, options) for core, part in problems])
-    whole = WeightedGraph(len(graph.nodes), tails, heads, np.ones_like(tails))
     best = unfold(whole, cores, [from_solution(core, part.solution) for core, part in problems])
     bounds = anytime.bounds()
     if best.crossing_count < anytime.upper:
@@ -92,7 +107,8 @@ def draw_stage(
 def _first_bounds(core: WeightedGraph, seed: int, control: Control) -> Part:
     drawing = heuristic_drawing(core, "default", seed, control)
     key = fingerprint(core.tails, core.heads, core.weights)
-    return Part(key, drawing.cost(core.weights), to_solution(drawing), counting_bound(core))
+    cost, solution = drawing.cost(core.weights), to_solution(drawing)
+    return Part(key, cost, solution, counting_bound(core), partial(recount, core))
 
 
 def _steps(

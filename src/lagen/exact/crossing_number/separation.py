@@ -15,7 +15,7 @@ from lagen.exact.crossing_number.rerouting import Prices, close_cycles, scratch_
 # Every pair and turn costs a little, so that of two equally violated cuts the shorter one wins.
 _PAIR_PRICE, _TURN_PRICE = 0.002, 0.01
 _WALKS, _SHAKES = 12, 10
-_KURATOWSKI_CUTS, _PARITY_CUTS = 40, 12
+_KURATOWSKI_CUTS, _PARITY_CUTS = 150, 100
 _LEAST_ROUNDED, _ALWAYS_ROUNDED = 0.3, 0.999
 _NEGLIGIBLE = 0.01
 
