@@ -39,6 +39,7 @@ def random_schema(seed):
         attrs = random.choice(
             [
                 {"shape": "record", "label": row},
+                {"shape": "record", "label": f"{{top|{{left|{{{row}}}|right}}|bottom}}"},
                 {"shape": "Mrecord", "label": f"{{title|{row}}}"},
                 {"shape": "plain", "label": lagen.Html(f"<table>{cells}</table>")},
                 {"shape": random.choice(["box", "ellipse", "diamond"])},

@@ -12,8 +12,10 @@ import lagen
 from lagen import Edge, Graph, Node
 from lagen.appearance.measure import measure
 from lagen.formats.objects import as_graph
+from lagen.kinds import KINDS
 from lagen.model.control import Control
 from lagen.model.indices import edge_ends
+from lagen.model.proxies import add_proxy
 from lagen.planar.heuristic import planarize_arrays
 from lagen.planar.orthogonal.compaction import Obstacles, compact
 from lagen.planar.orthogonal.draw import draw_planarization
@@ -174,3 +176,15 @@ def test_the_geometry_has_the_reported_crossings(corpus, collection):
         assert verdict["crossings"] == planarization.crossing_count, path.name
         defects = "node_overlaps", "edges_through_nodes", "detached_edges"
         assert not any(verdict[defect] for defect in defects), path.name
+
+
+@pytest.mark.filterwarnings("ignore:an orthogonal drawing shows no clusters")
+@pytest.mark.parametrize("kind", ["planarize", "insert", "crossing-number"])
+def test_an_edge_to_a_group_ends_at_a_box_with_its_title(kind):
+    group = lagen.Subgraph("cluster_g", ["a"], {"label": "Title"})
+    graph = Graph([Node("a"), Node("b")], [Edge("b", "g")], subgraphs=[group])
+    add_proxy(graph, "g", 0)
+    options = KINDS[kind].options.from_dict({"edge": ["a", "b"]} if kind == "insert" else {})
+    drawing = KINDS[kind].engine.run(graph, options, Control())
+    assert drawing.nodes["g"].attrs["label"] == "Title" and drawing.nodes["g"].width > 20
+    assert KINDS[kind].engine.result_graph(graph, options) == drawing.graph

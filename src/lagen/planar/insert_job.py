@@ -10,6 +10,7 @@ from lagen.drawing import Drawing
 from lagen.errors import InputError
 from lagen.model.control import Control, StageData
 from lagen.model.graph import Edge, Graph, Node
+from lagen.model.proxies import with_proxies_shown
 from lagen.planar.constraints import (
     MOST_BLAMED,
     Constraint,
@@ -50,7 +51,7 @@ def result_graph(graph: Graph, options: InsertOptions) -> Graph:
         if end not in known:
             raise InputError(f"the new edge ends at {end!r}, which is not a node")
     new_edge = Edge(*options.edge, dict(_NEW_EDGE_STYLE))
-    return replace(graph, edges=[*graph.edges, new_edge], strict=False)
+    return replace(with_proxies_shown(graph), edges=[*graph.edges, new_edge], strict=False)
 
 
 def find_planarization(graph: Graph, options: InsertOptions, control: Control) -> Planarization:

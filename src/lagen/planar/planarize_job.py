@@ -13,6 +13,7 @@ from lagen.appearance.support import warn_unsupported
 from lagen.drawing import Drawing
 from lagen.model.control import Control, StageData
 from lagen.model.graph import Edge, Graph, Node
+from lagen.model.proxies import with_proxies_shown
 from lagen.planar.constraints import resolve_constraints
 from lagen.planar.expansion import expand
 from lagen.planar.heuristic import Planarizer
@@ -39,6 +40,10 @@ def warm_up() -> None:
     )
     k6.edges[0].attrs["tailport"] = "n"
     run(k6, PlanarizeOptions(effort="fast", insertion="variable"), Control())
+
+
+def result_graph(graph: Graph, options: PlanarizeOptions) -> Graph:
+    return with_proxies_shown(graph)
 
 
 def find_planarization(graph: Graph, options: PlanarizeOptions, control: Control) -> Planarization:

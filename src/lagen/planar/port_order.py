@@ -28,7 +28,7 @@ from lagen.planar.weighted import WeightedGraph
 _Choice: TypeAlias = dict[int, dict[int, int]]
 
 # How many edges may be planarized in all while other sides are tried, and how many tries that is.
-_TRIED_EDGES = {"fast": 500, "default": 4000, "best": 40_000}
+_TRIED_EDGES = {"fast": 100, "default": 800, "best": 10_000}
 _TRIES_AN_EDGE = 4
 _MOST_LOOP_POSITIONS = 16
 
@@ -89,7 +89,9 @@ def in_port_order(
         expansion = expand(graph, {**constraints, **{v: _tree(choice[v]) for v in choice}})
         return expansion.contract(Planarizer(expansion.graph, options, TimeLeft(control)).run())
 
-    hasty = replace(options, effort="fast", insertion="fixed", restarts=0)
+    hasty = replace(
+        options, effort="fast", insertion="fixed", improvement="reinsertion", restarts=0
+    )
     best, random = planarized(choice, hasty), np.random.default_rng(options.seed)
     edge_count, origin = len(graph.tails), graph.incidence[0].tolist()
     for _ in range(min(_TRIED_EDGES[options.effort] // edge_count, _TRIES_AN_EDGE * edge_count)):

@@ -28,6 +28,7 @@ from lagen.exact.crossing_number.reduction import non_planar_cores
 from lagen.exact.crossing_number.search import Search
 from lagen.model.control import Control, StageData
 from lagen.model.graph import Edge, Graph, Node
+from lagen.model.proxies import with_proxies_shown
 from lagen.planar.cores import unfold
 from lagen.planar.orthogonal.draw import draw_planarization
 from lagen.planar.planarization import Planarization
@@ -57,6 +58,10 @@ def run(graph: Graph, options: CrossingNumberOptions, control: Control) -> Drawi
     return replace(
         draw_planarization(graph, planarization, options.node_size), extras={"bounds": bounds}
     )
+
+
+def result_graph(graph: Graph, options: CrossingNumberOptions) -> Graph:
+    return with_proxies_shown(graph)
 
 
 def solve(

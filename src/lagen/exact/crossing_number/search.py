@@ -150,7 +150,7 @@ class Search:
         search.advance(_PARITY_STEPS, self._wanted)
         part.prove(search.lower)
         if search.found is not None:
-            self._complete(np.bincount(search.found, minlength=len(costs)) * 1.0)
+            self._complete(np.bincount(search.found, minlength=len(costs)).astype(float))
 
     def _padded(self, values: Floats) -> Floats:
         """Return values for all of the formulation's variables. Orders that they lack stay open."""

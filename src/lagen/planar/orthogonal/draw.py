@@ -15,6 +15,7 @@ from lagen.model.control import Control
 from lagen.model.drawing import Box, Paths
 from lagen.model.graph import Graph
 from lagen.model.options import Size
+from lagen.model.proxies import with_proxies_shown
 from lagen.planar.orthogonal.end_marks import Label, attach, end_marks
 from lagen.planar.orthogonal.ends import Ends, place_ends
 from lagen.planar.orthogonal.geometry import NODE_MARGIN, Contents, compacted
@@ -39,6 +40,7 @@ def draw_planarization(
     is that of a few minimum-cost flows in networks of linear size. Ports are honoured as far as
     the rotations allow. A cancel of ``control`` ends the work.
     """
+    graph = with_proxies_shown(graph)
     control, measures = control or Control(), measure(graph, node_size, "TB")
     if any(subgraph.is_cluster for subgraph in graph.subgraphs):
         warnings.warn("an orthogonal drawing shows no clusters", LagenWarning, stacklevel=2)

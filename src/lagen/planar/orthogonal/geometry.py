@@ -162,7 +162,7 @@ def _as_wide_as_their_nodes(
     """Return half widths for pieces of edges that let their nodes slide along them later."""
     room, tips = np.full(len(traced.corners), EDGE_MARGIN), traced.tips[0][~in_lane]
     room[tips] = contents.node_sizes[traced.corners[tips], axis] / 2 + NODE_MARGIN
-    return np.maximum(room[upright], room[upright + 1])
+    return np.asarray(np.maximum(room[upright], room[upright + 1]))
 
 
 def _obstacles(

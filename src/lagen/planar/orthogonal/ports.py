@@ -58,12 +58,15 @@ class Assignment(NamedTuple):
 def slots_of_nodes(planarization: Planarization, measures: Measures) -> dict[int, Slots]:
     """Return the slots of each node that has ports."""
     places: defaultdict[int, dict[int, dict[Place, float]]] = defaultdict(dict)
+    inner_axes: defaultdict[int, list[int]] = defaultdict(list)
     darts = planarization.end_darts.reshape(-1, 2)
     ends = (planarization.tails, measures.tail_ports), (planarization.heads, measures.head_ports)
     for end, (nodes, ports) in enumerate(ends):
         for edge, port in ports.items():
             node = int(nodes[edge])
-            places[node][int(darts[edge, end])] = _places(port, measures.sizes[node])
+            places[node][int(darts[edge, end])] = _places(
+                port, measures.sizes[node], inner_axes[node]
+            )
     return {node: _slots(places[node]) for node in sorted(places)}
 
 
@@ -87,14 +90,18 @@ def assign(
     wrapped = 4 * (np.arange(count) < first)
     problem = _Problem(
         slots.sides,
-        slots.is_place * _SAME_PORT,
+        np.where(slots.is_place, _SAME_PORT, 0.0),
         costs,
         np.where(in_loop, -_SAME_PORT, _SAME_SIDE),
         np.roll(wrapped if wishes is None else wishes + wrapped, -first),
         np.zeros(count) if weights is None else np.roll(weights, -first),
     )
     slot_count, lap = len(slots.sides), int(problem.wishes[0]) // 4
-    table = _Table(*np.empty((2, slot_count + 1)), np.empty((count, slot_count + 1), np.int64))
+    table = _Table(
+        np.empty(slot_count + 1),
+        np.empty(slot_count + 1),
+        np.empty((count, slot_count + 1), np.int64),
+    )
     laps = (lap,) if wishes is None else (lap - 1, lap, lap + 1)
     found = []
     for start in (slot + slot_count * lap for slot in slots.choices[turned[0]] for lap in laps):
@@ -105,8 +112,12 @@ def assign(
     return Assignment(chosen, slots.sides[chosen] + 4 * rounds - wrapped, cost)
 
 
-def _places(port: Port, node_size: Floats) -> dict[Place, float]:
-    """Return the places at which an edge may end, with their costs."""
+def _places(port: Port, node_size: Floats, inner_axis: list[int]) -> dict[Place, float]:
+    """Return the places at which an edge may end, with their costs.
+
+    Edges to a node's inner fields all run along one axis, so that they cannot cross inside it. The
+    first of them puts its own into ``inner_axis``.
+    """
     point, size, toward = np.array(port[:2]), np.array(port.size), np.sign(port.side or (0, 0))
     named, tangents = STEPS @ toward > 0, np.roll(STEPS, -1, axis=0)
     if not size.any():
@@ -114,6 +125,9 @@ def _places(port: Port, node_size: Floats) -> dict[Place, float]:
     centre = point - toward * size / 2
     depths = STEPS @ centre + np.abs(STEPS) @ size / 2
     gaps = np.abs(STEPS) @ node_size / 2 - depths
+    if gaps.min() > _TOUCHING:
+        inner_axis[:] = inner_axis or [int(gaps.argmin()) % 2]
+        gaps[1 - inner_axis[0] :: 2] = np.inf
     near = gaps <= max(gaps.min() + _TOUCHING / 3, _TOUCHING)
     # An edge at a side that the field does not touch would seem to join another field.
     allowed = near & named if (near & named).any() else near
@@ -123,7 +137,7 @@ def _places(port: Port, node_size: Floats) -> dict[Place, float]:
             side,
             float(tangents[side] @ centre),
             float(np.abs(tangents[side]) @ size),
-            float(depths[side]) if gaps[side] <= _TOUCHING else None,
+            float(depths[side]),
         ): _SHORT_SIDE * bool(spans.any() and not spans[side])
         for side in np.flatnonzero(allowed).tolist()
     }
@@ -144,7 +158,8 @@ def _slots(places: dict[int, dict[Place, float]]) -> Slots:
         dart: {slot_of[key(place)]: (place, cost) for place, cost in own.items()}
         for dart, own in places.items()
     }
-    return Slots(sides, is_place, choices, _AMONG_FIELDS * (np.isin(sides, with_fields) + is_place))
+    free_costs = _AMONG_FIELDS * (np.isin(sides, with_fields) + is_place.astype(float))
+    return Slots(sides, is_place, choices, free_costs)
 
 
 class _Problem(NamedTuple):

@@ -114,7 +114,7 @@ def _sweep(
             if (others == node).all():
                 _open_widest_corner(exits, darts)
             assignments[node] = chosen
-            cost += chosen.cost - weights @ np.abs(exits.turns[darts])
+            cost += chosen.cost - float(weights @ np.abs(exits.turns[darts]))
         elif not settled[node]:
             rotation = min(set(turns.tolist()), key=lambda by: weights @ np.abs(turns - by))
             exits.move(darts, exits.sides[darts] + rotation)
