@@ -97,6 +97,8 @@ KINDS = {
         "lagen.exact.feedback_arcs", FeedbackArcsOptions, ("solution", "cuts"), exact=True
     ),
 }
+#: The kinds that draw a graph, or a view of it.
+VIEW_KINDS = tuple(name for name, kind in KINDS.items() if issubclass(kind.options, ViewOptions))
 
 
 def kind_named(name: str) -> Kind:

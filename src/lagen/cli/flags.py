@@ -113,6 +113,9 @@ name_flag = click.option("--name", metavar="GRAPH", help="The graph's name [defa
 fresh_flag = click.option(
     "--fresh", is_flag=True, help="Compute even if an identical request has a stored result"
 )
+from_layout_flag = click.option(
+    "--from-layout", type=int, metavar="LAYOUT", help="Stay close to this layout, or improve it"
+)
 revision_flag = click.option("--revision", type=int, metavar="N", help="The graph's revision")
 listing_flags = together(
     click.option(

@@ -16,7 +16,7 @@ from lagen.cli.messages import exit_status, say, warn
 from lagen.cli.progress import ProgressBar
 from lagen.errors import CancelledError, InputError, LagenError
 from lagen.formats.writing import FORMATS
-from lagen.kinds import Result, kind_named
+from lagen.kinds import DEFAULT_KIND, Result, kind_named
 from lagen.model.graph import Graph
 from lagen.worker.processes.shutdown import noticing_shutdown
 
@@ -47,6 +47,7 @@ def job_command(
     @flags.name_flag
     @click.option("--no-store", is_flag=True, help="Leave no trace in the database")
     @flags.fresh_flag
+    @flags.together(*([flags.from_layout_flag] if kind == DEFAULT_KIND else []))
     @flags.reader_flags
     def command(
         files: Sequence[str],
@@ -58,12 +59,15 @@ def job_command(
         no_store: bool,
         fresh: bool,
         reading: dict[str, Any],
+        from_layout: int | None = None,
     ) -> None:
         kind_named(kind).options.from_dict(options)
         if no_store and (
             needy := {"stable", "improve", "layers"} & {*filter(options.get, options)}
         ):
             raise InputError(f"--{min(needy)} needs the stored history; leave out --no-store")
+        if no_store and from_layout is not None:
+            raise InputError("--from-layout needs the stored history; leave out --no-store")
         format = output_format(output, to, formats)
         targets = _targets(files, output, out_dir, format)
 
@@ -71,7 +75,15 @@ def job_command(
             graph = read_graph(file, reading)
             stored_as = None if no_store else graph_name(file) if name is None else name
             try:
-                result = run_job(graph, kind, options, stored_as, reuse=not fresh, source=file)
+                result = run_job(
+                    graph,
+                    kind,
+                    options,
+                    stored_as,
+                    reuse=not fresh,
+                    source=file,
+                    from_layout=from_layout,
+                )
             except InterruptedResultError as interruption:
                 write_result(interruption.result, targets[file], format)
                 raise
@@ -83,17 +95,20 @@ def job_command(
 
 
 def run_job(
-    graph: Graph,
+    graph: Graph | None,
     kind: str,
     options: Mapping[str, Any],
     name: str | None = None,
     *,
     reuse: bool = True,
     source: str | None = None,
+    revision: int | None = None,
+    from_layout: int | None = None,
 ) -> Result:
     """Run a job here and store it under the graph's ``name``, if there is one.
 
-    Ctrl-C cancels it. ``source`` is the file that errors and warnings speak of.
+    Without a ``graph`` it runs on the stored ``revision``. Ctrl-C cancels it. ``source`` is the
+    file that errors and warnings speak of.
     """
     from lagen.algorithms.compiled import load_numba_without_blas
     from lagen.worker.jobs.warm_up import compiling_as_needed
@@ -104,9 +119,11 @@ def run_job(
     with compiling_as_needed(kind_named(kind), notice, timed="time_limit" in options):
         try:
             if name is None:
+                assert graph is not None
                 result, notes, cancelled = _run_unstored(graph, kind, options)
             else:
-                result, notes, cancelled = _run_stored(graph, kind, options, name, reuse)
+                how = {"reuse": reuse, "revision": revision, "from_layout": from_layout}
+                result, notes, cancelled = _run_stored(graph, kind, options, name, **how)
         except InputError as error:
             named = error.source or place
             raise type(error)(error.cause, named, error.line, error.column) from None
@@ -132,14 +149,14 @@ def _run_unstored(
 
 
 def _run_stored(
-    graph: Graph, kind: str, options: Mapping[str, Any], name: str, reuse: bool
+    graph: Graph | None, kind: str, options: Mapping[str, Any], name: str, **how: Any
 ) -> tuple[Result, list[str], bool]:
     from lagen.cli.storage import current_store, failure_of
     from lagen.worker import service
     from lagen.worker.service.local import begin_locally
 
     store, result = current_store(), None
-    job_id, attempt = begin_locally(store, name, graph, kind, options, reuse=reuse)
+    job_id, attempt = begin_locally(store, name, graph, kind, options, **how)
     if attempt is not None:
         with _watching(attempt) as tick:
             result = attempt.run(tick, _grace(kind))
