@@ -27,7 +27,7 @@ def draw_view(
 
     view = make_view(graph, options)
     control.raise_if_cancelled()
-    return replace(run(view.graph, view.options, control), view=view.data)
+    return replace(run(view.graph, options, control), view=view.data)
 
 
 class ViewEngine:
@@ -45,19 +45,18 @@ class ViewEngine:
     def describe_stage(
         self, graph: Graph, options: ViewOptions, name: str, stages: "Mapping[str, StageData]"
     ) -> dict[str, Any]:
-        return dict(self._module.describe_stage(*_seen(graph, options), name, stages))
+        return dict(self._module.describe_stage(_seen(graph, options), options, name, stages))
 
     def draw_stage(
         self, graph: Graph, options: ViewOptions, name: str, stages: "Mapping[str, StageData]"
     ) -> "Drawing":
-        drawing: Drawing = self._module.draw_stage(*_seen(graph, options), name, stages)
+        drawing: Drawing = self._module.draw_stage(_seen(graph, options), options, name, stages)
         return drawing
 
 
-def _seen(graph: Graph, options: ViewOptions) -> tuple[Graph, ViewOptions]:
+def _seen(graph: Graph, options: ViewOptions) -> Graph:
     if not options.view:
-        return graph, options
+        return graph
     from lagen.views.view import make_view
 
-    view = make_view(graph, options)
-    return view.graph, view.options
+    return make_view(graph, options).graph

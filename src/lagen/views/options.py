@@ -5,7 +5,7 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from lagen.errors import InputError, quoted
 from lagen.model.options import Options, Texts, option
@@ -85,15 +85,18 @@ class ViewOptions(Options):
     def groups(self) -> bool:
         return bool(self.collapse) or self.group_by is not None or self.overview is not None
 
+    def wants(self, simplification: Literal["reduce", "hubs", "bundle"]) -> bool:
+        """Whether a simplification is asked for, by its own option or by ``simplify``."""
+        own: bool | None = getattr(self, simplification)
+        return self.simplify if own is None else own
+
     @property
     def view(self) -> dict[str, Any]:
         """The options of the view as JSON. Empty if the whole graph is drawn as it is."""
         view = {name: value for name, value in self.to_dict().items() if name in VIEW_OPTIONS}
         if self.depth == 1 and self.ancestors_of is None and self.descendants_of is None:
             del view["depth"]
-        if not self.simplify and self.overview is None:
-            view = {name: value for name, value in view.items() if value is not False}
-        return view
+        return view if any(value is not False for value in view.values()) else {}
 
 
 VIEW_OPTIONS = tuple(field.name for field in fields(ViewOptions)[len(fields(Options)) :])

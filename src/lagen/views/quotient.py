@@ -13,6 +13,7 @@ from lagen.views.selection import Selection, plain_graph, subgraphs_of
 
 _LONGEST_TITLE = 32
 _GROUP_STYLE = {"shape": "box", "style": "rounded,filled", "color": "#3d5a80", "class": "group"}
+_MERGED_STYLE = {"color": "#3d4a5c", "fontsize": "12", "arrowsize": "0.8"}
 #: Fills from light to dark, for groups of under 10, under 100, under 1,000 and more members.
 _FILLS = ("#eef4fb", "#dce9f7", "#c3daf1", "#a6c8ea")
 
@@ -76,9 +77,9 @@ def _group_node(group: Group) -> Node:
 
 def _merged_style(count: int, most: int) -> Attributes:
     if count == 1:
-        return {}
-    width = 1 + 2.5 * math.log(count) / math.log(max(most, 30))
-    return {"xlabel": f"{count:,}", "fontsize": "12", "penwidth": f"{width:.1f}"}
+        return dict(_MERGED_STYLE)
+    width = 1 + 2.5 * math.sqrt(count / max(most, 30))
+    return {"xlabel": f"{count:,}", "penwidth": f"{width:.1f}", **_MERGED_STYLE}
 
 
 def _subgraphs(selection: Selection, groups: list[Group], nodes: list[Node]) -> list[Subgraph]:

@@ -1,0 +1,108 @@
+"""The phases of a layout whose edges are bundled, or which is to fit a screen or page."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lagen.appearance.values import flag
+from lagen.drawing import Drawing
+from lagen.layered.bundling import routing
+from lagen.layered.bundling.sharing import as_bundled
+from lagen.layered.bundling.trunks import Trunks, find_trunks, may_join, no_trunks
+from lagen.layered.context import Context
+from lagen.layered.finishing import finish
+from lagen.layered.model import attributes
+from lagen.layered.model.problem import Problem
+from lagen.layered.model.proper_graph import ProperGraph
+from lagen.layered.model.stages import Layered, Ordered, Positioned
+from lagen.layered.options import LayeredOptions
+from lagen.layered.phases import Phases
+from lagen.layered.positioning.placement import with_heights
+from lagen.layered.stacking import positioning
+from lagen.layered.stacking.packing import pack
+from lagen.layered.stacking.page import SCREEN, Page
+from lagen.layered.stacking.rows import stack_layers
+from lagen.layered.subdivision import subdivide
+
+_MOST_NODES_ON_A_SCREEN = 250
+
+
+def fitted(phases: Phases, problem: Problem, layered: Layered, options: LayeredOptions) -> Phases:
+    """Return the phases that the options' view and the graph's ``concentrate`` ask for.
+
+    A small selection or grouping is made to fit a screen unasked, if it would be wider than one.
+    """
+    page = SCREEN if options.aspect_ratio is None else Page(options.aspect_ratio, 0.0)
+    page = page.turned(problem.direction)
+    is_small = (options.selects or options.groups) and problem.node_count <= _MOST_NODES_ON_A_SCREEN
+    is_asked = options.aspect is not None or options.simplify
+    is_too_wide = (is_asked or is_small) and _is_too_wide(problem, layered, page)
+    stacks, bundles = is_asked or is_too_wide, options.bundle
+    if bundles is None:
+        is_wanted = options.simplify or is_too_wide or flag(problem.graph.attrs, "concentrate")
+        edges = problem.graph.edges
+        bundles = is_wanted and 2 * sum(map(may_join, edges)) > len(edges)
+    if not (stacks or bundles or is_small):
+        return phases
+    fit = _Fit(phases, page, stacks, bundles, keeps_rows=is_small and options.rows == "auto")
+    phases = phases._replace(order_layers=fit.order_layers)
+    if stacks or bundles:
+        phases = phases._replace(assign_coordinates=fit.assign_coordinates)
+    return phases._replace(route_edges=fit.route_edges) if bundles else phases
+
+
+def _is_too_wide(problem: Problem, layered: Layered, page: Page) -> bool:
+    widths = np.bincount(layered.layers, problem.sizes[:, 0] + problem.node_gap)
+    height = len(widths) * (problem.sizes[:, 1].mean() + problem.layer_gap)
+    # Beside the nodes of the widest layer, edges and the shifts between layers take room too.
+    return bool(1.25 * widths.max() > page.width_for(height))
+
+
+@dataclass(frozen=True)
+class _Fit:
+    """Wraps the phases that would run otherwise."""
+
+    phases: Phases
+    page: Page
+    stacks: bool
+    bundles: bool
+    #: Whether to spare the further layers that a search would add for fewer crossings.
+    keeps_rows: bool
+
+    def _trunks(self, proper: ProperGraph) -> Trunks:
+        return find_trunks(proper) if self.bundles else no_trunks(proper)
+
+    def order_layers(self, problem: Problem, layered: Layered, context: Context) -> Ordered:
+        options = context.options
+        if self.keeps_rows:
+            context = replace(context, options=replace(options, rows="keep"))
+        ordered = self.phases.order_layers(problem, layered, context)
+        if not self.stacks or not options.layers_are_free or options.rows == "keep":
+            return ordered
+        proper = subdivide(problem, ordered)
+        return stack_layers(proper, self._trunks(proper), self.page) or ordered
+
+    def assign_coordinates(self, proper: ProperGraph, context: Context) -> Positioned:
+        trunks, usual = self._trunks(proper), self.phases.assign_coordinates
+        if context.options.positioning or usual is not Phases().assign_coordinates:
+            positioned = usual(proper, context)
+            sums, counts = np.bincount(trunks.leaders, positioned.xs), np.bincount(trunks.leaders)
+            return positioned._replace(xs=sums[trunks.leaders] / counts[trunks.leaders])
+        xs = positioning.assign_x(proper, trunks, context, is_tight=self.stacks)
+        xs, first_layers = pack(proper, xs, self.page if context.options.layers_are_free else None)
+        if not self.bundles:
+            return with_heights(proper, xs, first_layers)
+        # Gaps need not grow with the width of their edges, since buses make their own room.
+        positioned = with_heights(proper, np.zeros_like(xs), first_layers)
+        positioned.centres[:, 0] = xs[proper.node_slots]
+        return positioned._replace(xs=xs)
+
+    def route_edges(
+        self, proper: ProperGraph, positioned: Positioned, context: Context, in_place: bool
+    ) -> Drawing:
+        if not len(proper.edges):
+            return self.phases.route_edges(proper, positioned, context, in_place)
+        method = context.options.routing or attributes.routing(proper.problem.graph)
+        routes = routing.route(proper, positioned, find_trunks(proper), method)
+        positioned = routes.positioned or positioned
+        return as_bundled(finish(proper, positioned, routes, context.options, in_place))

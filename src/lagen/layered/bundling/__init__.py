@@ -1,0 +1,1 @@
+"""Edges with a common end, joined into trunks."""

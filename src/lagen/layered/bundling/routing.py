@@ -1,0 +1,116 @@
+"""Routing in which the edges of a trunk have the very same line.
+
+Edges pass each level vertically. They cross the gaps in curves, or on buses where those would be
+too flat to follow.
+"""
+
+import numpy as np
+
+from lagen.algorithms.arrays import Bools, Floats, Ints
+from lagen.layered.bundling import bends
+from lagen.layered.bundling.buses import lay_buses
+from lagen.layered.bundling.ends import Branches, end_segments, find_branches
+from lagen.layered.bundling.trunks import Trunks
+from lagen.layered.model.proper_graph import NODE, ProperGraph
+from lagen.layered.model.stages import Positioned
+from lagen.layered.options import RoutingMethod
+from lagen.layered.routing.anchors import BOTTOM, TOP, Anchors, find_anchors
+from lagen.layered.routing.orthogonal.detours import ACROSS, depths
+from lagen.layered.routing.orthogonal.tracks import make_room
+from lagen.layered.routing.routes import Routes, finish_routes
+
+_RADIUS = 8.0
+# Curves are at most this many times as wide as their gap is tall.
+_FLATTEST_CURVE = 5.0
+# An arrowhead needs a straight piece, and buses lie a little higher for the corner before it.
+_ARROW_ROOM, _CORNER_ROOM = 8.0, 4.0
+
+
+def route(
+    proper: ProperGraph, positioned: Positioned, trunks: Trunks, method: RoutingMethod
+) -> Routes:
+    """Return the routes, with the coordinates that make room for their buses."""
+    rows = np.unique(positioned.ys, return_inverse=True)[1]
+    branches = find_branches(proper, positioned, trunks, find_anchors(proper, positioned), rows)
+    slot_xs, (tops, bottoms) = branches.xs, _gap_borders(proper, positioned, branches)
+    is_flat = abs(slot_xs[TOP] - slot_xs[BOTTOM]) > _FLATTEST_CURVE * (bottoms - tops)
+    if method == "orthogonal" or is_flat.any():
+        tracks, stub_xs = lay_buses(branches)
+        branches = branches._replace(stub_xs=stub_xs)
+        positioned, ys = make_room(proper, positioned, rows, branches.gaps, tracks)
+        radius = _RADIUS if method == "spline" else 0.0
+        controls, is_used = _on_buses(branches.xs, ys - _CORNER_ROOM, radius)
+    else:
+        cross = bends.swerve if method == "spline" else bends.line
+        bottoms -= np.minimum(_ARROW_ROOM, (bottoms - tops) / 4)
+        controls = cross(slot_xs[TOP] + 1j * tops, slot_xs[BOTTOM] + 1j * bottoms)[:, None]
+        is_used = (slot_xs[TOP] != slot_xs[BOTTOM])[:, None]
+    anchors = find_anchors(proper, positioned)
+    steps, is_step = _steps_back(proper, positioned, branches, slot_xs[BOTTOM], anchors)
+    controls, is_used = np.hstack((controls, steps[:, None])), np.column_stack((is_used, is_step))
+    tips = _tips(proper, branches, anchors)
+    all_bends = _by_edge(proper, branches, controls, is_used, tips)
+    count = len(proper.edges)
+    curves = bends.as_curves(all_bends, count) if method == "spline" else None
+    routes = finish_routes(proper, positioned, anchors, bends.as_points(all_bends, count), curves)
+    return routes._replace(positioned=positioned)
+
+
+def _slots(proper: ProperGraph, branches: Branches) -> Ints:
+    """Return one of the slots at either end of each branch."""
+    slots = np.zeros_like(branches.stubs)
+    slots[:, branches.of_segments] = proper.uppers, proper.lowers
+    return slots
+
+
+def _gap_borders(proper: ProperGraph, positioned: Positioned, branches: Branches) -> Floats:
+    levels = proper.levels[_slots(proper, branches)]
+    borders: Floats = positioned.ys[levels] + positioned.half_heights[levels] * [[1], [-1]]
+    return borders
+
+
+def _on_buses(xs: Floats, ys: Floats, radius: float) -> tuple[np.ndarray, Bools]:
+    """Return each branch's two corners, and whether it has them."""
+    across = np.clip((xs[BOTTOM] - xs[TOP]) / 2, -radius, radius)
+    starts, ends = xs + 1j * ys
+    leaving = bends.corner(starts - 1j * radius, starts, starts + across)
+    arriving = bends.corner(ends - across, ends, ends + 1j * radius)
+    is_bent = xs[TOP] != xs[BOTTOM]
+    is_short = abs(across) < radius
+    leaving[is_short] = bends.swerve(leaving[is_short, 0], arriving[is_short, 3])
+    return np.stack((leaving, arriving), axis=1), np.column_stack((is_bent, is_bent & ~is_short))
+
+
+def _steps_back(
+    proper: ProperGraph, positioned: Positioned, branches: Branches, xs: Floats, anchors: Anchors
+) -> tuple[np.ndarray, Bools]:
+    """Return the small curves that take a stub that has stepped aside back to its dummy or port."""
+    is_fixed = proper.kinds[_slots(proper, branches)[BOTTOM]] != NODE
+    is_fixed[branches.of_segments[end_segments(proper)[BOTTOM]]] |= ~anchors.is_centre[BOTTOM]
+    bottoms, moved_xs = _gap_borders(proper, positioned, branches)[BOTTOM], branches.xs[BOTTOM]
+    steps = bends.swerve(moved_xs + 1j * (bottoms - _RADIUS), xs + 1j * bottoms)
+    return steps, is_fixed & (moved_xs != xs)
+
+
+def _tips(proper: ProperGraph, branches: Branches, anchors: Anchors) -> np.ndarray:
+    """Return where each edge meets its two nodes: at its port, or where its stub does."""
+    problem, ends = proper.problem, branches.of_segments[end_segments(proper)]
+    nodes = np.array(problem.downward(proper.layers)[1:])
+    centre_xs, centre_ys = np.moveaxis(anchors.points, -1, 0)
+    xs = np.where(anchors.is_centre, np.take_along_axis(branches.xs, ends, axis=1), centre_xs)
+    ways = np.repeat([1, -1], len(proper.edges))
+    reaches = depths(problem, nodes.ravel(), (xs - centre_xs).ravel(), ways, ACROSS).reshape(2, -1)
+    tips: np.ndarray = xs + 1j * (centre_ys + reaches * anchors.is_centre)
+    return tips
+
+
+def _by_edge(
+    proper: ProperGraph, branches: Branches, controls: np.ndarray, is_used: Bools, tips: np.ndarray
+) -> bends.Bends:
+    """List the bends of each edge's branches between its tips."""
+    segments, places = is_used[branches.of_segments].nonzero()
+    points, numbers = tips[:, :, None].repeat(4, axis=2), np.arange(len(proper.edges))
+    edges = np.concatenate((numbers, proper.edge_of[segments], numbers))
+    middles = controls[branches.of_segments[segments], places]
+    order = np.argsort(edges, kind="stable")
+    return bends.Bends(np.concatenate((points[TOP], middles, points[BOTTOM]))[order], edges[order])

@@ -1,0 +1,1 @@
+"""Compact drawings: wide layers are stacked as several rows, and all is pushed together."""
