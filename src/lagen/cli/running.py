@@ -16,7 +16,7 @@ from lagen.cli.messages import exit_status, say, warn
 from lagen.cli.progress import ProgressBar
 from lagen.errors import CancelledError, InputError, LagenError
 from lagen.formats.writing import FORMATS
-from lagen.kinds import DEFAULT_KIND, Result, kind_named
+from lagen.kinds import DEFAULT_KIND, VIEW_KINDS, Result, kind_named
 from lagen.model.graph import Graph
 from lagen.worker.processes.shutdown import noticing_shutdown
 
@@ -88,10 +88,21 @@ def job_command(
                 write_result(interruption.result, targets[file], format)
                 raise
             write_result(result, targets[file], format)
+            if kind in VIEW_KINDS:
+                suggest_view(result)
 
         _process_each(targets, process)
 
     return command
+
+
+def suggest_view(result: Result) -> None:
+    """Say which view would help, if the result is a drawing that nobody can read."""
+    from lagen.model.drawing import DrawingData
+    from lagen.views.suggestion import suggest
+
+    if isinstance(result, DrawingData) and (line := suggest(result)):
+        say(f"lagen: hint: {line}")
 
 
 def run_job(

@@ -87,7 +87,7 @@ def with_view_marks(
         right -= badge.width + 0.5
     if node in view.hub_users:
         own = _Badge.of_hub(next(hub for hub in view.hubs if hub.id == node))
-        badges += moved([own.mark(0j)], 1.5, complex(box.centre.real, box.top - 2))
+        badges += moved([own.mark(0j)], 1.4, complex(box.right - 6, box.top + 2))
     return halo + marks + badges
 
 

@@ -1,9 +1,11 @@
 """Drawing a view with an engine that draws whole graphs."""
 
+import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from lagen.errors import LagenWarning
 from lagen.model.graph import Graph
 from lagen.views.options import ViewOptions
 
@@ -12,6 +14,8 @@ if TYPE_CHECKING:
     from lagen.model.control import Control, StageData
 
 _Options = TypeVar("_Options", bound=ViewOptions)
+# A smaller drawing without trunks has no edges between its layers.
+_MANY_EDGES = 1000
 
 
 def draw_view(
@@ -27,7 +31,16 @@ def draw_view(
 
     view = make_view(graph, options)
     control.raise_if_cancelled()
-    return replace(run(view.graph, options, control), view=view.data)
+    drawing = run(view.graph, options, control)
+    if drawing.layers is None and (options.bundle or options.aspect):
+        _warn("bundle and aspect have no effect on a drawing without layers")
+    elif options.bundle and len(view.graph.edges) > _MANY_EDGES and "bundled" not in drawing.extras:
+        _warn("the graph is too large to be bundled; try reduce, hubs or overview with it")
+    return replace(drawing, view=view.data)
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, LagenWarning, stacklevel=5)
 
 
 class ViewEngine:

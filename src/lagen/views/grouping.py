@@ -9,6 +9,7 @@ from lagen.algorithms.arrays import Ints
 from lagen.appearance.labels import label_text, names_of
 from lagen.formats.common.label_text import node_text
 from lagen.model.graph import Graph, Subgraph
+from lagen.model.proxies import PROXY_ATTRIBUTE, find_proxies
 from lagen.views.names import matcher, unknown
 from lagen.views.options import ViewOptions
 from lagen.views.selection import Selection, narrowed
@@ -24,6 +25,12 @@ class Group(NamedTuple):
     is_named_after_member: bool = False
     #: The subgraph that is collapsed.
     cluster: int | None = None
+
+    def member_ids(self, graph: Graph) -> list[str]:
+        """Return the members' ids, without those that only stand for a cluster."""
+        nodes = [graph.nodes[member] for member in self.members.tolist()]
+        real = [node for node in nodes if PROXY_ATTRIBUTE not in node.attrs]
+        return [node.id for node in real or nodes]
 
 
 def grouped(selection: Selection, options: ViewOptions) -> tuple[Selection, list[Group]]:
@@ -128,7 +135,10 @@ def _overview(selection: Selection, given: list[Group], most: int, focus: list[s
 
 
 def _with_free_ids(groups: list[Group], graph: Graph) -> list[Group]:
-    taken, renamed = {node.id for node in graph.nodes}, []
+    """A collapsed cluster may take over the id of its own proxy."""
+    collapsed = {group.cluster for group in groups}
+    freed = {name for name, cluster in find_proxies(graph).items() if cluster in collapsed}
+    taken, renamed = {node.id for node in graph.nodes} - freed, []
     for group in groups:
         name = group.id
         while name in taken:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lagen.algorithms.arrays import Ints
-from lagen.model.graph import Attributes, Edge, Graph, Node, Subgraph
+from lagen.model.graph import Edge, Graph, Node, Subgraph
 from lagen.views.grouping import Group, subgraph_members
 from lagen.views.selection import Selection, plain_graph, subgraphs_of
 
@@ -39,20 +39,22 @@ def quotient(selection: Selection, groups: list[Group]) -> Quotient:
     kept, places = np.unique(firsts, return_inverse=True)
     graph.nodes = [selection.nodes[node] for node in kept.tolist()]
     for group in groups:
-        graph.nodes[places[group.members[0]]] = _group_node(group)
+        graph.nodes[places[group.members[0]]] = _group_node(group, len(group.member_ids(selection)))
     graph.subgraphs = _subgraphs(selection, groups, graph.nodes)
 
     is_merged = is_grouped[tails] | is_grouped[heads]
     tails, heads = places[tails], places[heads]
     outer = np.flatnonzero(~is_merged | (tails != heads))
-    keys = np.where(is_merged, tails * len(kept) + heads, -1 - np.arange(len(tails)))
+    is_hidden = np.array([bool(e.attrs) and is_invisible(e) for e in selection.edges], np.bool_)
+    pairs = 2 * (tails * len(kept) + heads) + is_hidden
+    keys = np.where(is_merged, pairs, -1 - np.arange(len(tails)))
     _, first_edges, counts = np.unique(keys[outer], return_index=True, return_counts=True)
     order = np.argsort(first_edges)
     edges, counts = outer[first_edges[order]], counts[order]
     tails, heads, most = tails[edges], heads[edges], int(counts.max(initial=1))
     rows = zip(edges.tolist(), tails.tolist(), heads.tolist(), counts.tolist(), strict=True)
     graph.edges = [
-        Edge(graph.nodes[tail].id, graph.nodes[head].id, _merged_style(count, most))
+        _merged_edge(selection.edges[edge], graph.nodes[tail], graph.nodes[head], count, most)
         if is_merged[edge]
         else selection.edges[edge]
         for edge, tail, head, count in rows
@@ -62,8 +64,12 @@ def quotient(selection: Selection, groups: list[Group]) -> Quotient:
     return Quotient(graph, tails, heads, counts, hidden)
 
 
-def _group_node(group: Group) -> Node:
-    title, size = " ".join(group.title.split()), len(group.members)
+def is_invisible(edge: Edge) -> bool:
+    return "invis" in edge.attrs.get("style", "")
+
+
+def _group_node(group: Group, size: int) -> Node:
+    title = " ".join(group.title.split())
     if len(title) > _LONGEST_TITLE:
         title = title[: _LONGEST_TITLE - 1] + "…"
     if group.is_named_after_member:
@@ -75,11 +81,18 @@ def _group_node(group: Group) -> Node:
     return Node(group.id, {"label": label, "fillcolor": fill, **_GROUP_STYLE})
 
 
-def _merged_style(count: int, most: int) -> Attributes:
-    if count == 1:
-        return dict(_MERGED_STYLE)
-    width = 1 + 2.5 * math.sqrt(count / max(most, 30))
-    return {"xlabel": f"{count:,}", "penwidth": f"{width:.1f}", **_MERGED_STYLE}
+def _merged_edge(first: Edge, source: Node, target: Node, count: int, most: int) -> Edge:
+    """A single edge keeps its look. Several get their count, and a width to match."""
+    attrs = dict(first.attrs or _MERGED_STYLE)
+    if count > 1 and not is_invisible(first):
+        width = 1 + 2.5 * math.sqrt(count / max(most, 30))
+        attrs = {name: attrs[name] for name in ("ltail", "lhead") if name in attrs}
+        attrs |= {"xlabel": f"{count:,}", "penwidth": f"{width:.1f}", **_MERGED_STYLE}
+    for node, was, end in ((source, first.source, "tail"), (target, first.target, "head")):
+        if node.id != was or node.attrs.get("class") == _GROUP_STYLE["class"]:
+            attrs.pop(f"{end}port", None)
+            attrs.pop(f"l{end}", None)
+    return Edge(source.id, target.id, attrs)
 
 
 def _subgraphs(selection: Selection, groups: list[Group], nodes: list[Node]) -> list[Subgraph]:

@@ -7,12 +7,13 @@ import numpy as np
 
 from lagen.algorithms.arrays import Bools
 from lagen.model.graph import Edge, Graph
+from lagen.model.proxies import find_proxies
 from lagen.model.view import OmittedEdge, ViewData
 from lagen.views.grouping import grouped
 from lagen.views.hubs import hub_edges
 from lagen.views.options import ViewOptions
 from lagen.views.overview.edges import edge_roles
-from lagen.views.quotient import Quotient, quotient
+from lagen.views.quotient import Quotient, is_invisible, quotient
 from lagen.views.reduction import implied_edges
 from lagen.views.selection import Selection, select
 from lagen.views.source import MemorySource
@@ -59,16 +60,16 @@ def make_view(graph: Graph, options: ViewOptions) -> View:
             style = (_MINOR_STYLE if minor else {}) | (_LOOSE_STYLE if loose else {})
             drawn.append(replace(edge, attrs=edge.attrs | style) if style else edge)
             counts.append(count)
-    ids = [node.id for node in merged.graph.nodes]
+    ids, proxies = [node.id for node in merged.graph.nodes], len(find_proxies(selection))
     hidden = zip(ids, merged.hidden.tolist(), strict=True)
     data = ViewData(
-        whole=selection.whole,
+        whole=(selection.whole[0] - proxies, selection.whole[1]),
         focus=[name for name in options.focus if name in ids],
-        members={g.id: [selection.nodes[n].id for n in g.members.tolist()] for g in groups},
+        members={group.id: group.member_ids(selection) for group in groups},
         hidden={name: (before, after) for name, (before, after) in hidden if before or after},
         edge_counts=counts,
         omitted=omitted,
-        selected_nodes=len(selection.nodes),
+        selected_nodes=len(selection.nodes) - proxies,
         grouped_edges=len(selection.edges) - int(merged.counts.sum()),
     )
     return View(replace(merged.graph, edges=drawn), data)
@@ -78,7 +79,7 @@ def _fates(merged: Quotient, options: ViewOptions, is_summary: bool) -> _Fates:
     """Find the implied edges, and of the others those to hubs. Invisible edges take no part."""
     graph, tails, heads, counts, _ = merged
     fates = _Fates(*np.zeros((4, len(tails)), np.bool_))
-    edges = np.flatnonzero(["invis" not in edge.attrs.get("style", "") for edge in graph.edges])
+    edges = np.flatnonzero([not is_invisible(edge) for edge in graph.edges])
     arcs = len(graph.nodes), tails[edges], heads[edges], counts[edges]
     if options.wants("reduce") and is_summary and len(graph.nodes) > 1:
         fates.is_implied[edges], fates.is_minor[edges], fates.is_loose[edges] = edge_roles(*arcs)

@@ -13,6 +13,7 @@ from lagen.formats.common.label_text import box_text, edge_text, node_text
 from lagen.formats.json.graph_json import attrs_to_json, graph_from_json, subgraph_to_json
 from lagen.model.drawing import Box, DrawingData, Paths
 from lagen.model.graph import Graph
+from lagen.model.proxies import PROXY_ATTRIBUTE
 from lagen.model.view import OmittedEdge, ViewData
 
 _Split: TypeAlias = Callable[[Paths], Sequence[Any]]
@@ -115,6 +116,8 @@ def _nodes(drawing: DrawingData) -> list[dict[str, Any]]:
     for item, node in zip(items, graph.nodes, strict=True):
         if "label" in node.attrs:
             item["label"] = node_text(graph, node)
+        if PROXY_ATTRIBUTE in node.attrs:
+            item["cluster"] = node.attrs[PROXY_ATTRIBUTE]
         if node.attrs:
             item["attrs"] = attrs_to_json(node.attrs)
     return items

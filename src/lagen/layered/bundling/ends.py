@@ -42,8 +42,9 @@ def find_branches(
     slots = trunks.leaders[np.array((proper.uppers, proper.lowers))]
     sides = 2 * slots + [[TOP], [BOTTOM]]
     keys = sides * (len(proper.edges) + 1) + trunks.kinds[proper.edge_of]
-    _, firsts, stubs = np.unique(keys.ravel(), return_index=True, return_inverse=True)
-    stubs, sides = stubs.reshape(2, -1), sides.ravel()[firsts]
+    _, firsts, numbers = np.unique(keys.ravel(), return_index=True, return_inverse=True)
+    stubs: Ints = numbers.reshape(2, -1).astype(np.int64)
+    sides = sides.ravel()[firsts]
     xs = positioned.xs[sides // 2]
     ends = np.take_along_axis(stubs, end_segments(proper), axis=1)
     xs[ends] = anchors.points[:, :, 0]
