@@ -46,7 +46,7 @@ def find_branches(
     stubs: Ints = numbers.reshape(2, -1).astype(np.int64)
     sides = sides.ravel()[firsts]
     xs = positioned.xs[sides // 2]
-    ends = np.take_along_axis(stubs, end_segments(proper), axis=1)
+    ends: Ints = np.take_along_axis(stubs, end_segments(proper), axis=1)
     xs[ends] = anchors.points[:, :, 0]
     is_free = proper.kinds[sides // 2] == NODE
     is_free[ends[~anchors.is_centre]] = False
