@@ -25,6 +25,12 @@ from lagen.layered.stacking.rows import stack_layers
 from lagen.layered.subdivision import subdivide
 
 _MOST_NODES_ON_A_SCREEN = 250
+# A drawing is about this much wider than the nodes of its widest layer.
+_LOOSENESS = 1.25
+# A drawing that is narrower than its page is spread by at most this much.
+_MOST_SPREAD = 1.75
+# Just enough for one bus and an arrowhead.
+_TIGHT_GAP = 28.0
 
 
 def fitted(phases: Phases, problem: Problem, layered: Layered, options: LayeredOptions) -> Phases:
@@ -36,7 +42,10 @@ def fitted(phases: Phases, problem: Problem, layered: Layered, options: LayeredO
     page = page.turned(problem.direction)
     is_small = (options.selects or options.groups) and problem.node_count <= _MOST_NODES_ON_A_SCREEN
     is_asked = options.aspect is not None or options.simplify
-    is_too_wide = (is_asked or is_small) and _is_too_wide(problem, layered, page)
+    widths = np.bincount(layered.layers, problem.sizes[:, 0] + problem.node_gap)
+    height = len(widths) * (problem.sizes[:, 1].mean() + problem.layer_gap)
+    is_too_wide = (is_asked or is_small) and _LOOSENESS * widths.max() > page.width_for(height)
+    is_tall = is_asked and page.ratio >= 1 and page.ratio * height > page.least_width
     stacks, bundles = is_asked or is_too_wide, options.bundle
     if bundles is None:
         is_wanted = options.simplify or is_too_wide or flag(problem.graph.attrs, "concentrate")
@@ -44,18 +53,12 @@ def fitted(phases: Phases, problem: Problem, layered: Layered, options: LayeredO
         bundles = is_wanted and 2 * sum(map(may_join, edges)) > len(edges)
     if not (stacks or bundles or is_small):
         return phases
-    fit = _Fit(phases, page, stacks, bundles, keeps_rows=is_small and options.rows == "auto")
+    keeps_rows = (is_small or is_tall) and options.rows == "auto"
+    fit = _Fit(phases, page, bool(stacks), bool(bundles), bool(keeps_rows))
     phases = phases._replace(order_layers=fit.order_layers)
     if stacks or bundles:
         phases = phases._replace(assign_coordinates=fit.assign_coordinates)
     return phases._replace(route_edges=fit.route_edges) if bundles else phases
-
-
-def _is_too_wide(problem: Problem, layered: Layered, page: Page) -> bool:
-    widths = np.bincount(layered.layers, problem.sizes[:, 0] + problem.node_gap)
-    height = len(widths) * (problem.sizes[:, 1].mean() + problem.layer_gap)
-    # Beside the nodes of the widest layer, edges and the shifts between layers take room too.
-    return bool(1.25 * widths.max() > page.width_for(height))
 
 
 @dataclass(frozen=True)
@@ -90,12 +93,19 @@ class _Fit:
             return positioned._replace(xs=sums[trunks.leaders] / counts[trunks.leaders])
         xs = positioning.assign_x(proper, trunks, context, is_tight=self.stacks)
         xs, first_layers = pack(proper, xs, self.page if context.options.layers_are_free else None)
+        if context.options.aspect is not None:
+            height = np.ptp(with_heights(proper, 0 * xs, first_layers).ys)
+            spread = self.page.ratio * height / (np.ptp(xs) + proper.problem.sizes[:, 0].max())
+            xs = xs * np.clip(np.floor(8 * spread) / 8, 1, _MOST_SPREAD)
         if not self.bundles:
             return with_heights(proper, xs, first_layers)
         # Gaps need not grow with the width of their edges, since buses make their own room.
-        positioned = with_heights(proper, np.zeros_like(xs), first_layers)
+        problem = proper.problem
+        if self.stacks and "ranksep" not in problem.graph.attrs and proper.step == 1:
+            problem = replace(problem, layer_gap=_TIGHT_GAP)
+        positioned = with_heights(replace(proper, problem=problem), 0 * xs, first_layers)
         positioned.centres[:, 0] = xs[proper.node_slots]
-        return positioned._replace(xs=xs)
+        return positioned._replace(xs=xs, room=proper.room())
 
     def route_edges(
         self, proper: ProperGraph, positioned: Positioned, context: Context, in_place: bool

@@ -15,7 +15,7 @@ _STRAIGHTNESS = np.array([1, 3, 8])
 _CLUSTER_PULL = 2
 _WORK = {"fast": 10_000_000, "default": 60_000_000, "best": 1_000_000_000}
 # A component may be this much wider than its fullest level, so that lines can be straight.
-_TIGHT, _LOOSE = 1.1, 2.0
+_TIGHT, _LOOSE = 1.06, 2.0
 
 
 def assign_x(proper: ProperGraph, trunks: Trunks, context: Context, is_tight: bool) -> Floats:

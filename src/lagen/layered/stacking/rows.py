@@ -20,8 +20,8 @@ from lagen.model.limits import enforce
 _WIDTHS_TRIED = 40
 # A passing edge takes this share of the gap between nodes.
 _LANE_SHARE = 0.7
-# Typical gaps are this much taller than the least, for their buses or slopes.
-_GAP_GROWTH = 1.5
+# A gap grows with the edges that must shift in it: by so many points for each lane beside a node.
+_GAP_GROWTH, _MOST_GROWTH = 4.0, 200.0
 # The share of a drawing's width that its fullest row takes.
 _FILL = 0.85
 # How much a node leans to the row in which fewest of its edges pass other rows.
@@ -79,12 +79,14 @@ def _row_counts(proper: ProperGraph, trunks: Trunks, nodes: _Nodes, page: Page) 
     own = np.bincount(nodes.layers, nodes.widths)
     lines = np.bincount(nodes.layers, nodes.lines.mean(axis=0) * (nodes.fans < 0))
     is_passing = (proper.kinds != NODE) & (trunks.leaders == np.arange(len(proper.levels)))
-    lanes = is_passing * (proper.extents.sum(axis=0) + _LANE_SHARE * problem.node_gap)
+    lane = _LANE_SHARE * problem.node_gap
+    lanes = is_passing * (proper.extents.sum(axis=0) + lane)
     passing, heights = np.zeros((2, len(own)))
     passing[nodes.layers] = np.bincount(proper.levels, lanes)[proper.levels[proper.node_slots]]
     np.maximum.at(heights, nodes.layers, problem.sizes[:, 1])
-    heights += _GAP_GROWTH * problem.layer_gap
-    most = np.maximum(np.bincount(nodes.layers), 1)
+    heights += problem.layer_gap
+    sizes = np.maximum(np.bincount(nodes.layers), 1)
+    most = sizes.copy()
     if problem.rank_sets:
         most[nodes.layers[problem.rank_sets.is_tied]] = 1
 
@@ -95,9 +97,10 @@ def _row_counts(proper: ProperGraph, trunks: Trunks, nodes: _Nodes, page: Page) 
 
     def cost(width: float) -> float:
         counts = counts_within(width)
-        widths = (passing + own / counts + lines * (1 - 1 / counts)) / _FILL
-        height = float(np.add.reduceat(counts * heights, firsts).max())
-        area = float(widths @ (counts * heights))
+        beside = passing + lines * (1 - 1 / counts)
+        growth = np.minimum(_GAP_GROWTH * (1 + beside / lane * counts / sizes), _MOST_GROWTH)
+        widths, talls = (beside + own / counts) / _FILL, counts * (heights + growth)
+        height, area = float(np.add.reduceat(talls, firsts).max()), float(widths @ talls)
         # Of two drawings that fit the page about equally, the one with less white is better.
         used = max(max(widths.max(), page.least_width) * height, area)
         return float(max(widths.max(), page.width_for(height, area)) ** 4 * used)
