@@ -52,8 +52,9 @@ def assign_x(proper: ProperGraph, trunks: Trunks, context: Context, is_tight: bo
     centred = (from_left + room[components] - from_right) // 2
     start = np.r_[centred, np.column_stack((0 * room, room)).ravel()]
     work = _WORK[context.options.effort]
-    # In a crowded drawing, centring what can slide would turn one step of a line into many.
-    values = minimise(network, start, context.control.stop, work, centre=not is_tight)
+    # Among crowded trunks, centring what can slide would turn one step of a line into many.
+    centre = not is_tight or bool((trunks.leaders == np.arange(len(variables))).all())
+    values = minimise(network, start, context.control.stop, work, centre)
     xs: Floats = values[variables] / RESOLUTION
     return xs
 
