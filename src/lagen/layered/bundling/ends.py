@@ -43,13 +43,12 @@ def find_branches(
     sides = 2 * slots + [[TOP], [BOTTOM]]
     keys = sides * (len(proper.edges) + 1) + trunks.kinds[proper.edge_of]
     _, firsts, numbers = np.unique(keys.ravel(), return_index=True, return_inverse=True)
-    stubs: Ints = numbers.reshape(2, -1).astype(np.int64)
-    sides = sides.ravel()[firsts]
-    xs = positioned.xs[sides // 2]
-    ends: Ints = np.take_along_axis(stubs, end_segments(proper), axis=1)
-    xs[ends] = anchors.points[:, :, 0]
+    stubs, sides = numbers.reshape(2, -1), sides.ravel()[firsts]
+    xs: Floats = positioned.xs[sides // 2]
+    end_stubs = np.array([stubs[end, end_segments(proper)[end]] for end in (TOP, BOTTOM)])
+    xs[end_stubs] = anchors.points[:, :, 0]
     is_free = proper.kinds[sides // 2] == NODE
-    is_free[ends[~anchors.is_centre]] = False
+    is_free[end_stubs[~anchors.is_centre]] = False
 
     widths = np.zeros(len(proper.levels))
     widths[proper.node_slots] = _USABLE * proper.problem.sizes[:, 0]

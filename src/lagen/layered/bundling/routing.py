@@ -15,11 +15,11 @@ from lagen.layered.model.proper_graph import NODE, ProperGraph
 from lagen.layered.model.stages import Positioned
 from lagen.layered.options import RoutingMethod
 from lagen.layered.routing.anchors import BOTTOM, TOP, Anchors, find_anchors
-from lagen.layered.routing.orthogonal.detours import ACROSS, depths
 from lagen.layered.routing.orthogonal.tracks import make_room
+from lagen.layered.routing.outlines import ACROSS, depths
 from lagen.layered.routing.routes import Routes, finish_routes
 
-_RADIUS = 8.0
+_RADIUS, _STEP_HEIGHT = 8.0, 6.0
 # Curves are at most this many times as wide as their gap is tall.
 _FLATTEST_CURVE = 5.0
 # An arrowhead needs a straight piece, and buses lie a little higher for the corner before it.
@@ -39,7 +39,8 @@ def route(
         branches = branches._replace(stub_xs=stub_xs)
         positioned, ys = make_room(proper, positioned, rows, branches.gaps, tracks)
         radius = _RADIUS if method == "spline" else 0.0
-        controls, is_used = _on_buses(branches.xs, ys - _CORNER_ROOM, radius)
+        borders = _gap_borders(proper, positioned, branches)
+        controls, is_used = _on_buses(branches.xs, ys - _CORNER_ROOM, borders, radius)
     else:
         cross = bends.swerve if method == "spline" else bends.line
         bottoms -= np.minimum(_ARROW_ROOM, (bottoms - tops) / 4)
@@ -69,12 +70,13 @@ def _gap_borders(proper: ProperGraph, positioned: Positioned, branches: Branches
     return borders
 
 
-def _on_buses(xs: Floats, ys: Floats, radius: float) -> tuple[np.ndarray, Bools]:
+def _on_buses(xs: Floats, ys: Floats, borders: Floats, radius: float) -> tuple[np.ndarray, Bools]:
     """Return each branch's two corners, and whether it has them."""
     across = np.clip((xs[BOTTOM] - xs[TOP]) / 2, -radius, radius)
     starts, ends = xs + 1j * ys
-    leaving = bends.corner(starts - 1j * radius, starts, starts + across)
-    arriving = bends.corner(ends - across, ends, ends + 1j * radius)
+    above, below = np.clip((ys - borders[TOP], borders[BOTTOM] - _STEP_HEIGHT - ys), 0, radius)
+    leaving = bends.corner(starts - 1j * above, starts, starts + across)
+    arriving = bends.corner(ends - across, ends, ends + 1j * below)
     is_bent = xs[TOP] != xs[BOTTOM]
     is_short = abs(across) < radius
     leaving[is_short] = bends.swerve(leaving[is_short, 0], arriving[is_short, 3])
@@ -88,7 +90,7 @@ def _steps_back(
     is_fixed = proper.kinds[_slots(proper, branches)[BOTTOM]] != NODE
     is_fixed[branches.of_segments[end_segments(proper)[BOTTOM]]] |= ~anchors.is_centre[BOTTOM]
     bottoms, moved_xs = _gap_borders(proper, positioned, branches)[BOTTOM], branches.xs[BOTTOM]
-    steps = bends.swerve(moved_xs + 1j * (bottoms - _RADIUS), xs + 1j * bottoms)
+    steps = bends.swerve(moved_xs + 1j * (bottoms - _STEP_HEIGHT), xs + 1j * bottoms)
     return steps, is_fixed & (moved_xs != xs)
 
 

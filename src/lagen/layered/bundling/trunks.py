@@ -11,12 +11,13 @@ import numpy as np
 
 from lagen.algorithms.arrays import Bools, Ints
 from lagen.algorithms.compiled import kernel
+from lagen.appearance.values import words
 from lagen.layered.model.proper_graph import DUMMY, ProperGraph
 from lagen.model.graph import Edge
 
 _LOOKS = ("color", "colorscheme", "penwidth", "style", "dir", "arrowhead", "arrowtail", "arrowsize")
 #: An edge with one of these must be told from all others.
-_OWN = ("label", "xlabel", "headlabel", "taillabel", "tailport", "headport", "ltail", "lhead")
+_OWN = words("label xlabel headlabel taillabel tailport headport sametail samehead ltail lhead")
 
 
 class Trunks(NamedTuple):
