@@ -40,12 +40,12 @@ def find_branches(
 ) -> Branches:
     """Give each stub its x: that of its dummy or port, or a place along its node's side."""
     slots = trunks.leaders[np.array((proper.uppers, proper.lowers))]
-    sides = 2 * slots + [[TOP], [BOTTOM]]
+    sides: Ints = 2 * slots + np.array([[TOP], [BOTTOM]])
     keys = sides * (len(proper.edges) + 1) + trunks.kinds[proper.edge_of]
     _, firsts, numbers = np.unique(keys.ravel(), return_index=True, return_inverse=True)
     stubs, sides = numbers.reshape(2, -1), sides.ravel()[firsts]
-    xs: Floats = positioned.xs[sides // 2]
-    end_stubs = np.array([stubs[end, end_segments(proper)[end]] for end in (TOP, BOTTOM)])
+    xs = positioned.xs[sides // 2]
+    end_stubs = np.take_along_axis(stubs, end_segments(proper), axis=1)
     xs[end_stubs] = anchors.points[:, :, 0]
     is_free = proper.kinds[sides // 2] == NODE
     is_free[end_stubs[~anchors.is_centre]] = False
