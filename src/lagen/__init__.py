@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from lagen.functions.exact import crossing_number, exact_ordering, feedback_arcs, one_sided
     from lagen.functions.layered import layout
     from lagen.functions.planar import insert_edge, planarity, planarize, spqr_tree
+    from lagen.functions.queries import cycles, search, select, shortest_path
     from lagen.functions.reading import read
     from lagen.model.drawing import Bounds
     from lagen.model.graph import Edge, Graph, Html, Node, Subgraph
@@ -35,6 +36,7 @@ __all__ = [
     "Subgraph",
     "count_crossings",
     "crossing_number",
+    "cycles",
     "exact_ordering",
     "feedback_arcs",
     "insert_edge",
@@ -44,6 +46,9 @@ __all__ = [
     "planarity",
     "planarize",
     "read",
+    "search",
+    "select",
+    "shortest_path",
     "spqr_tree",
 ]
 
@@ -65,6 +70,7 @@ _HOMES = {
     "Subgraph": "lagen.model.graph",
     "count_crossings": "lagen.functions.counting",
     "crossing_number": "lagen.functions.exact",
+    "cycles": "lagen.functions.queries",
     "exact_ordering": "lagen.functions.exact",
     "feedback_arcs": "lagen.functions.exact",
     "insert_edge": "lagen.functions.planar",
@@ -74,6 +80,9 @@ _HOMES = {
     "planarity": "lagen.functions.planar",
     "planarize": "lagen.functions.planar",
     "read": "lagen.functions.reading",
+    "search": "lagen.functions.queries",
+    "select": "lagen.functions.queries",
+    "shortest_path": "lagen.functions.queries",
     "spqr_tree": "lagen.functions.planar",
 }
 
