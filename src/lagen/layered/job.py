@@ -25,6 +25,7 @@ from lagen.layered.ordering.sweep import Plan, sweep
 from lagen.layered.pipeline import run
 from lagen.layered.positioning.placement import place
 from lagen.layered.positioning.spacing import spaced_out
+from lagen.layered.resuming import leaves_no_cycle
 from lagen.layered.subdivision import subdivide
 from lagen.layered.warm_up import warm_up, warm_up_late_phases
 from lagen.model.control import Control, StageData
@@ -90,7 +91,9 @@ def _draw_early_stage(name: str, problem: Problem, context: Context) -> Drawing:
     stages = context.control.stages
     data = stages[name]
     if name == "acyclic":
-        layered = phases.assign_layers(problem, Acyclic(**data), Context(_PLAIN))
+        fits, plain = leaves_no_cycle(problem, data), Context(_PLAIN)
+        acyclic = Acyclic(**data) if fits else phases.remove_cycles(problem, plain)
+        layered = phases.assign_layers(problem, acyclic, plain)
         ordered = _as_written(problem, layered)
     elif name == "layered":
         ordered = _as_written(problem, Layered(**data))

@@ -5,8 +5,11 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
+from lagen.algorithms.digraph import strong_components
 from lagen.layered.context import Context
 from lagen.layered.deadline import Deadline
+from lagen.layered.layering.demands import demand_dag
+from lagen.layered.model.problem import Problem
 from lagen.layered.model.stages import Acyclic, Layered, Ordered, Positioned
 from lagen.model.control import StageData
 
@@ -19,6 +22,13 @@ PHASES = {
     "positioned": ("assigning coordinates", 0.8),
     "routed": ("routing edges", 0.92),
 }
+
+
+def leaves_no_cycle(problem: Problem, acyclic: StageData) -> bool:
+    """A stage that was stored while a cluster's ``rank`` counted leaves the cycles inside it."""
+    dag = demand_dag(problem, acyclic["reversed"])
+    components = strong_components(dag.node_count, dag.tails, dag.heads)
+    return bool((components[dag.tails] != components[dag.heads]).all())
 
 
 class Stages:

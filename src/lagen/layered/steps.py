@@ -15,7 +15,7 @@ from lagen.layered.model.problem import Problem
 from lagen.layered.model.proper_graph import ProperGraph
 from lagen.layered.model.stages import Acyclic, Layered, Ordered, Positioned
 from lagen.layered.phases import Phases, route_edges
-from lagen.layered.resuming import Stages
+from lagen.layered.resuming import Stages, leaves_no_cycle
 from lagen.layered.subdivision import subdivide
 from lagen.layered.tiers import acyclic_in_tiers, layered_in_tiers, ordered_in_tiers
 
@@ -43,6 +43,7 @@ class Steps:
             self._problem, self._phases = self._continuation.problem, self._continuation.phases
 
     def remove_cycles(self) -> Acyclic:
+        self._stages.forget_unless("acyclic", partial(leaves_no_cycle, self._problem))
         phase = self._phases.remove_cycles
         if self._problem.cluster_ends is not None:
             phase = partial(acyclic_in_tiers, phase)

@@ -20,6 +20,8 @@ from lagen.model.drawing import Box
 
 # Moving along the edges' direction costs more than moving across it, so that rows survive.
 _ALONG_PRICE = 1.5
+# The pins distort the drawing, and a gap that has only shrunk a little should move nothing.
+_GAP_SHARE = 0.7
 _LEAST_GAP, _SLACK, _FAR = 24.0, 0.01, 1e12
 
 
@@ -49,7 +51,8 @@ class Placement:
         self.bodies: Ints = np.unique(keys, return_inverse=True)[1]
         #: The cluster with a pin, or 0, in which each node's body lies.
         self._hosts = np.where(rigid > 0, np.array(self._parents)[rigid], self._homes)
-        self._gaps = turned(np.array((problem.node_gap, problem.layer_gap)), problem.direction)
+        gaps = _GAP_SHARE * np.array((problem.node_gap, problem.layer_gap))
+        self._gaps = turned(gaps, problem.direction)
         self._prices = turned(np.array((1.0, _ALONG_PRICE)), problem.direction)
 
     def place(self, wished: Floats, goes_first: Bools) -> tuple[Floats, list[Box]]:
@@ -70,7 +73,8 @@ class Placement:
                 members = own[self.bodies[own] == body]
                 inner = self._inner_boxes(members, centres, nodes[members])
                 box = _hull(np.vstack((nodes[members], *map(_bounds, inner.values()))))
-                move = self._move(box, taken, hosts == cluster if cluster else None)
+                limits = self._limits(members, box, centres)
+                move = self._move(box, taken, limits, hosts == cluster if cluster else None)
                 centres[members] += move
                 boxes |= {c: b._replace(x=b.x + move[0], y=b.y + move[1]) for c, b in inner.items()}
                 taken, hosts = np.vstack((taken, box + np.tile(move, 2))), np.append(hosts, cluster)
@@ -107,19 +111,30 @@ class Placement:
         )
         return Box("cluster", subgraph, box.centre.real, box.centre.imag, box.width, box.height)
 
-    def _move(self, box: Floats, taken: Floats, is_own: Bools | None) -> Floats:
+    def _limits(self, members: Ints, box: Floats, centres: Floats) -> Floats:
+        """Return the half-planes beyond a body's neighbours, where an edge would turn around."""
+        problem = self._problem
+        axis, ends = int(problem.direction in ("TB", "BT")), (problem.sources, problem.targets)
+        others = np.concatenate(ends[::-1])[np.isin(np.concatenate(ends), members)]
+        along, limits = centres[others, axis], np.tile(_FAR * GROW, (2, 1))
+        limits[0, 2 + axis] = along[along < box[axis]].max(initial=-_FAR)
+        limits[1, axis] = along[along > box[2 + axis]].min(initial=_FAR)
+        return limits
+
+    def _move(self, box: Floats, taken: Floats, limits: Floats, is_own: Bools | None) -> Floats:
         """In a cluster, also avoid the places that would stretch its box over something else."""
         gaps = np.tile(self._gaps, 2) * GROW
-        move = None
+        wishes = [limits[:0], limits]
         if is_own is not None:
             hull, foreign = _hull(taken[is_own]), taken[~is_own]
             foreign = foreign[~_overlapping(foreign, hull)]
             is_beyond = (foreign - np.roll(hull, 2)) * GROW <= 0
             shadows = np.where(is_beyond, foreign + (gaps + _LEAST_GAP * GROW), _FAR * GROW)
-            move = _nearest_free(box, np.vstack((taken + gaps, shadows)), self._prices)
-        move = _nearest_free(box, taken + gaps, self._prices) if move is None else move
-        assert move is not None
-        return move
+            wishes += [shadows, np.vstack((shadows, limits))]
+        moves = (
+            _nearest_free(box, np.vstack((taken + gaps, w)), self._prices) for w in wishes[::-1]
+        )
+        return next(move for move in moves if move is not None)
 
     def _warn_if_covering(self, cluster: int, taken: Floats) -> None:
         if _overlapping(taken[:-1], taken[-1]).any():
