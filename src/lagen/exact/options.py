@@ -51,7 +51,7 @@ class DrawnOptions(ExactOptions):
     def for_layout(self, **changes: Any) -> LayeredOptions:
         """Return those of the options that a layered layout takes too."""
         shared = {name: value for name, value in self.to_dict().items() if name in _LAYERED}
-        return LayeredOptions.from_dict(shared | changes)
+        return LayeredOptions.from_dict(shared | {"bundle": False} | changes)
 
 
 @dataclass(frozen=True, kw_only=True)
