@@ -114,3 +114,10 @@ def test_a_stage_from_when_a_clusters_rank_counted_still_opens():
     stages = {"acyclic": {"reversed": np.zeros(2, bool)}}
     assert job.run(graph, LayeredOptions(), Recorder(stages)).metrics["reversed_edges"] == 1
     assert job.draw_stage(graph, LayeredOptions(), "acyclic", stages).metrics["layers"] == 2
+
+
+@pytest.mark.parametrize(("setting", "is_cut"), [("", True), ("compound=false;", False)])
+def test_lhead_counts_unless_compound_is_switched_off(setting, is_cut):
+    drawing = lagen.layout(dot(f"{setting} subgraph cluster_A {{ a }} x -> a [lhead=cluster_A]"))
+    box = clusters_of(drawing)["A"]
+    assert (drawing.edges[0].points[-1][1] == pytest.approx(box["y"] - box["height"] / 2)) == is_cut

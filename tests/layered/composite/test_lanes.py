@@ -59,3 +59,11 @@ def test_lanes_say_what_keeps_them_from_being_drawn():
         lagen.layout(dot(STEPS), lanes=True)
     with pytest.raises(lagen.InputError, match="lanes cannot hold pinned nodes"):
         lagen.layout(process(LANES, '; pay [pos="1,1!"]'), lanes=True)
+
+
+@pytest.mark.parametrize("direction", DIRECTIONS)
+def test_an_orthogonal_edge_does_not_bend_at_each_border(direction):
+    graph = process(LANES, "; confirm -> invoice [label=paid]")
+    drawing = lagen.layout(graph, lanes=True, direction=direction, routing="orthogonal")
+    assert max(len(edge.points) for edge in drawing.edges[:6]) <= 4
+    assert guarantees.faults(drawing, routing="orthogonal") == []

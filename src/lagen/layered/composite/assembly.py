@@ -11,15 +11,15 @@ from lagen.appearance.geometry import Rect
 from lagen.drawing import Drawing
 from lagen.layered.composite.blocks import Frame, entries_of, make_frame
 from lagen.layered.composite.borders import borders_of
+from lagen.layered.composite.completion import Inward, complete_routes, straighten_across_lanes
 from lagen.layered.composite.earlier import PARTS_FIELD, Earlier
 from lagen.layered.composite.lane_boxes import join_lanes
-from lagen.layered.composite.parts import End, part_of, split
+from lagen.layered.composite.parts import part_of, split
 from lagen.layered.composite.plan import Draw, Plan
 from lagen.layered.composite.sheet import Sheet
 from lagen.layered.composite.stages import SharedStages
 from lagen.layered.composite.subproblem import make_subproblem
 from lagen.layered.context import Context
-from lagen.layered.obstacles.edges import SHORTEST_EDGE, EdgeRouter
 from lagen.layered.obstacles.router import Route
 from lagen.layered.options import LayeredOptions, RoutingMethod
 from lagen.model.drawing import Box
@@ -56,7 +56,9 @@ class Assembly:
         sheet = self._gathered()
         if plan.lanes:
             join_lanes(sheet, plan.lanes)
-        self._complete_routes(sheet, method)
+        complete_routes(sheet, self._parts, self._inward_ends(), method, self._context.control)
+        if plan.lanes and method == "orthogonal":
+            straighten_across_lanes(sheet, plan.lanes)
         return sheet
 
     def _options_of(self, block: int) -> LayeredOptions:
@@ -128,33 +130,13 @@ class Assembly:
             sheet.layers = layers
         return sheet
 
-    def _is_at_port(self, end: End) -> bool:
-        return -end.item in self._borders and end.inside in self._borders[-end.item].ports
-
-    def _complete_routes(self, sheet: Sheet, method: RoutingMethod) -> None:
-        """Lead edges on inside the blocks, and draw those that no part has drawn well."""
-        problem, onward = sheet.problem, []
-        for part in self._parts.values():
-            for edge, ends in part.edges.items():
-                length = np.hypot(*np.diff(sheet.routes[edge].points, axis=0).T).sum()
-                inward = [(edge, at, -e.item) for at, e in enumerate(ends) if e.inside is not None]
-                if (
-                    not inward
-                    and length < SHORTEST_EDGE
-                    and any(e.cluster or e.item < 0 for e in ends)
-                ):
-                    del sheet.routes[edge]
-                onward += [way for way in inward if not self._is_at_port(ends[way[1]])]
-        missing = [edge for edge in range(len(problem.sources)) if edge not in sheet.routes]
-        if not onward and not missing:
-            return
-        for edge in missing:
-            sheet.boxes.pop(("label", edge), None)
-        router = EdgeRouter(problem, sheet.centres, list(sheet.boxes.values()), method)
-        for route in sheet.routes.values():
-            router.note(route)
-        for edge, end, block in onward:
-            self._context.control.raise_if_cancelled()
-            border = Rect.of(sheet.boxes["cluster", self._subgraphs[block]])
-            sheet.routes[edge] = router.onward(edge, end, sheet.routes[edge], border)
-        sheet.routes.update(router.routes(missing))
+    def _inward_ends(self) -> list[Inward]:
+        """List the ends that go on inside a block. A port on its border is reached already."""
+        ports = {port: -block for block, border in self._borders.items() for port in border.ports}
+        return [
+            Inward(edge, end, self._subgraphs[-item])
+            for part in self._parts.values()
+            for edge, ends in part.edges.items()
+            for end, (item, _, inside) in enumerate(ends)
+            if inside is not None and ports.get(inside) != item
+        ]

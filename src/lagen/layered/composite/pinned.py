@@ -71,7 +71,7 @@ def _route(sheet: Sheet, base: Sheet, method: RoutingMethod, control: Control) -
     for edge, route in base.routes.items():
         tail, head = ends[edge]
         is_rigid = tail != head and abs(moves[tail] - moves[head]).max() < _SAME
-        is_plain = not (problem.cluster_at(edge, 0) or problem.cluster_at(edge, 1))
+        is_plain = not problem.ends_at_cluster(edge)
         if is_rigid and is_plain and router.is_clear(edge, moved := route.moved(moves[tail])):
             sheet.routes[edge] = moved
             router.note(moved)

@@ -112,17 +112,22 @@ def find_clusters(
     )
 
 
+def is_compound(graph: Graph) -> bool:
+    """Whoever names a cluster as an end means it, so only ``compound=false`` turns that off."""
+    return not graph.attrs.get("compound") or flag(graph.attrs, "compound")
+
+
 def find_cluster_ends(
     graph: Graph, clusters: Clusters, ends: Ints, proxies: Sequence[int]
 ) -> Ints | None:
     """Return the cluster at each end of each edge, or 0, if there is any.
 
-    As in dot, ``ltail`` and ``lhead`` count under ``compound``, for a cluster that holds the node
-    at that end and not the other.
+    As in dot, ``ltail`` and ``lhead`` count for a cluster that holds the node at that end and not
+    the other.
     """
     homes = clusters.homes[ends]
     found = np.where(np.isin(ends, proxies), homes, 0)
-    for index, edge in enumerate(graph.edges if flag(graph.attrs, "compound") else ()):
+    for index, edge in enumerate(graph.edges if is_compound(graph) else ()):
         for end, key in enumerate(("ltail", "lhead")):
             if edge.attrs.get(key) and not found[end, index]:
                 for cluster in clusters.up_to(homes[end, index], clusters.common(*homes[:, index])):

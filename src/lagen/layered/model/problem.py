@@ -63,6 +63,9 @@ class Problem:
         """Return the cluster at an edge's tail (0) or head (1), or 0 if a node is there."""
         return 0 if self.cluster_ends is None else int(self.cluster_ends[end, edge])
 
+    def ends_at_cluster(self, edge: int) -> bool:
+        return bool(self.cluster_at(edge, 0) or self.cluster_at(edge, 1))
+
     def label_size(self, edge: int) -> Floats:
         return turned(np.array(self.measures.edge_labels.get(edge, (0.0, 0.0))), self.direction)
 

@@ -1,4 +1,4 @@
-"""Edges that start or end at a cluster's border: ``ltail`` and ``lhead`` under ``compound``."""
+"""Edges that start or end at a cluster's border: ``ltail`` and ``lhead``."""
 
 from collections import defaultdict
 from dataclasses import replace
@@ -6,18 +6,19 @@ from dataclasses import replace
 import numpy as np
 
 from lagen.algorithms.arrays import Bools, Floats
-from lagen.appearance.values import flag
 from lagen.drawing import Drawing
+from lagen.layered.model.clusters import is_compound
 from lagen.model.drawing import Paths
 from lagen.model.indices import node_indices
 
+_ENDS = {"ltail": 1, "lhead": -1}
 _HALVINGS = 40
 
 
 def clip_at_clusters(drawing: Drawing) -> Drawing:
     """Cut off the part of each such edge that lies in the cluster, unless both ends are in it."""
     graph = drawing.graph
-    if not flag(graph.attrs, "compound"):
+    if not is_compound(graph) or not any(_ENDS.keys() & edge.attrs for edge in graph.edges):
         return drawing
     boxes = defaultdict(list)
     for cluster in drawing.boxes:
@@ -28,7 +29,7 @@ def clip_at_clusters(drawing: Drawing) -> Drawing:
     curves = drawing.curves and [drawing.curves.of(edge) for edge in edges]
     for index, edge in enumerate(graph.edges):
         centres = drawing.centres[[indices[edge.source], indices[edge.target]]]
-        for name, way in (("ltail", 1), ("lhead", -1)):
+        for name, way in _ENDS.items():
             for box in boxes[edge.attrs.get(name, "")]:
                 if _inside(centres[::way], box).tolist() != [True, False]:
                     continue

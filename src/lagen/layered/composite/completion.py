@@ -1,0 +1,98 @@
+"""The routes that no single part can draw, or draws badly."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from lagen.algorithms.arrays import Floats
+from lagen.appearance.geometry import Rect
+from lagen.layered.composite.parts import Part
+from lagen.layered.composite.sheet import Sheet
+from lagen.layered.obstacles.edges import SHORTEST_EDGE, EdgeRouter
+from lagen.layered.obstacles.router import GROW
+from lagen.layered.obstacles.visibility import crossed_boxes
+from lagen.layered.options import RoutingMethod
+from lagen.model.control import Control
+
+_LABEL_REACH = 8.0
+# Routing around obstacles crosses more than routing on layers, which tells in a large drawing.
+_FEW_EDGES = 100
+_POINTS_OF_TWO_BENDS = 4
+
+
+class Inward(NamedTuple):
+    """An end of an edge that has reached the border of a block, given as its subgraph."""
+
+    edge: int
+    end: int
+    subgraph: int
+
+
+def complete_routes(
+    sheet: Sheet,
+    parts: Mapping[int, Part],
+    inward: Sequence[Inward],
+    method: RoutingMethod,
+    control: Control,
+) -> None:
+    """Lead edges on inside the blocks, and draw those at lanes and those that are too short."""
+    problem, going_on = sheet.problem, {end.edge for end in inward}
+    at_clusters = [
+        edge
+        for part in parts.values()
+        for edge, ends in part.edges.items()
+        if any(end.cluster or end.item < 0 for end in ends)
+    ]
+    for edge in at_clusters:
+        is_whole = problem.ends_at_cluster(edge) and edge not in going_on
+        if is_whole and _length(sheet.routes[edge].points) < SHORTEST_EDGE:
+            del sheet.routes[edge]
+        if not _has_its_label(sheet, edge):
+            sheet.boxes.pop(("label", edge), None)
+    missing = [edge for edge in range(len(problem.sources)) if edge not in sheet.routes]
+    if not inward and not missing:
+        return
+    router = _router(sheet, method)
+    for edge, end, subgraph in inward:
+        control.raise_if_cancelled()
+        border = Rect.of(sheet.boxes["cluster", subgraph])
+        sheet.routes[edge] = router.onward(edge, end, sheet.routes[edge], border)
+    sheet.routes.update(router.routes(missing))
+
+
+def straighten_across_lanes(sheet: Sheet, lanes: Sequence[int]) -> None:
+    """Redraw the orthogonal edges that have picked up a bend at the border of a lane."""
+    problem, clusters = sheet.problem, sheet.problem.clusters
+    if clusters is None or len(problem.sources) > _FEW_EDGES:
+        return
+    own = clusters.outermost()[clusters.homes]
+    bent = {
+        edge: sheet.routes.pop(edge)
+        for edge in (own[problem.sources] != own[problem.targets]).nonzero()[0].tolist()
+        if len(sheet.routes[edge].points) > _POINTS_OF_TWO_BENDS
+        and not (edge in problem.measures.edge_labels or problem.ends_at_cluster(edge))
+    }
+    if bent:
+        sheet.routes.update(_router(sheet, "orthogonal", lanes).routes(list(bent)))
+
+
+def _router(sheet: Sheet, method: RoutingMethod, open_clusters: Sequence[int] = ()) -> EdgeRouter:
+    boxes = [b for b in sheet.boxes.values() if b.role != "cluster" or b.owner not in open_clusters]
+    router = EdgeRouter(sheet.problem, sheet.centres, boxes, method)
+    for route in sheet.routes.values():
+        router.note(route)
+    return router
+
+
+def _length(path: Floats) -> float:
+    return float(np.hypot(*np.diff(path, axis=0).T).sum())
+
+
+def _has_its_label(sheet: Sheet, edge: int) -> bool:
+    """The stretch that a label stood by may have been cut off at a cluster's border."""
+    label, route = sheet.boxes.get(("label", edge)), sheet.routes.get(edge)
+    if label is None or route is None:
+        return False
+    reach = np.tile(label[2:4], 2) + (np.tile(label[4:], 2) / 2 + _LABEL_REACH) * GROW
+    return bool(crossed_boxes(np.ascontiguousarray(route.points), reach[None])[0])
