@@ -7,6 +7,7 @@ segments. Both are imported only when needed, which spares small graphs their ke
 from functools import partial
 from typing import TYPE_CHECKING
 
+from lagen.appearance.values import flag
 from lagen.drawing import Drawing
 from lagen.layered.context import Context
 from lagen.layered.lanes import centred_in_lanes
@@ -14,7 +15,7 @@ from lagen.layered.linear_segments.choice import takes_verticals
 from lagen.layered.model.problem import Problem
 from lagen.layered.model.proper_graph import ProperGraph
 from lagen.layered.model.stages import Acyclic, Layered, Ordered, Positioned
-from lagen.layered.phases import Phases, route_edges
+from lagen.layered.phases import Phases
 from lagen.layered.resuming import Stages, leaves_no_cycle
 from lagen.layered.subdivision import subdivide
 from lagen.layered.tiers import acyclic_in_tiers, layered_in_tiers, ordered_in_tiers
@@ -61,6 +62,10 @@ class Steps:
         upright = self._verticals and takes_verticals(problem, layered.layers, dummies, options)
         if upright:
             self._phases = self._phases_with_verticals()
+        elif options.view or flag(problem.graph.attrs, "concentrate"):
+            from lagen.layered.aspect import fitted
+
+            self._phases = fitted(self._phases, problem, layered, options)
         size = _SLOTS_WITH_VERTICALS * self._elements if upright else self._elements + dummies
         self._stages.forget_unless("ordered", lambda data: data.get("upright", False) == upright)
         phase = self._phases.order_layers
@@ -81,7 +86,7 @@ class Steps:
         continuation = self._continuation
         with self._stages.making("routed") as data:
             in_place = continuation is not None and continuation.in_place
-            drawing = route_edges(proper, positioned, self._context, in_place)
+            drawing = self._phases.route_edges(proper, positioned, self._context, in_place)
             drawing = continuation.choose(drawing) if continuation else drawing
             data.update(centres=drawing.centres, **drawing.routes._asdict(), boxes=drawing.boxes)
         return drawing
