@@ -178,7 +178,7 @@ def measure_large(site, _):
                 owners = {"graph_id": revision.graph_id, "revision_id": revision.id}
                 packed = pack_result(drawing)
                 layout = history.insert_layout(
-                    connection, packed, kind="layered", options={}, **owners
+                    connection, packed, kind="layered", options={}, view="", **owners
                 )
             stored = time.perf_counter()
             read = service.layout_result(store, layout)

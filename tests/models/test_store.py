@@ -157,8 +157,19 @@ def test_arrays_are_packed_without_loss(array):
     assert data == {"text": "ü", "nested": {"n": [3, None]}}
 
 
+@pytest.mark.parametrize("decimals", [0, 1, 3, 6, 9])
+@pytest.mark.parametrize("shape", [(3000,), (1500, 2), (100, 3, 10)])
+def test_coordinates_are_packed_small_and_without_loss(decimals, shape):
+    walk = np.random.default_rng(1).normal(0, 20, shape).cumsum(axis=0).round(decimals)
+    blob = pack({"walk": walk})
+    back = unpack(blob)["walk"]
+    np.testing.assert_array_equal(back, walk, strict=True)
+    assert back.flags.writeable and back.flags.c_contiguous
+    assert decimals > 6 or len(blob) < 0.55 * walk.nbytes
+
+
 def test_packing_refuses_objects_and_unknown_versions():
     with pytest.raises(TypeError):
         pack({"objects": np.array([print])})
     with pytest.raises(LagenError, match="later version"):
-        unpack(b"LGN2" + pack({})[4:])
+        unpack(b"LGN9" + pack({})[4:])

@@ -144,3 +144,15 @@ def test_a_patch_changes_attributes_and_clusters_and_the_difference_says_so(stor
     for wrong in ({"id": "z"}, {"id": "a", "cluster": "z"}):
         with pytest.raises(ConflictError, match="'z'"):
             service.patch_graph(store, "g", {"change_nodes": [wrong]})
+
+
+def test_the_routed_stage_outlives_the_result_that_it_shares_its_routes_with(embedded):
+    store = embedded.store
+    layout = lay_out(store)
+    routes = [edge["points"] for edge in service.layout_json(store, layout)["edges"]]
+    later = service.submit(store, {"from_job": 1, "reuse": False})["id"]
+    assert [edge["points"] for edge in service.stage_data(store, 1, "routed")["edges"]] == routes
+    service.delete_layout(store, layout)
+    assert [
+        edge["points"] for edge in service.stage_data(store, later, "routed")["edges"]
+    ] == routes

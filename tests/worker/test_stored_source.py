@@ -87,6 +87,10 @@ def test_every_revision_answers_as_in_memory(store):
             with store.database.connect() as connection:
                 source = StoredSource(connection, find_revision(connection, "g", number).id)
                 assert answers(source, *ends) == answers(MemorySource(graph), *ends)
+            for text in [*TEXTS, "n", "2", "e"]:
+                found = service.search_nodes(store, "g", text, number, limit=3)
+                expected = queries.search(MemorySource(graph), text, 3)
+                assert [node["id"] for node in found] == [node.id for node in expected]
     service.set_retention(store, "g", keep_last=1)
     assert (count(store, "revisions"), count(store, "row_sets")) == (1, 1)
     assert service.read_graph(store, "g") == history[-1]

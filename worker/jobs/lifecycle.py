@@ -132,10 +132,8 @@ class JobManager:
         return bool(row.cancel_requested)
 
     def store_stage(self, claim: Claim, name: str, data: bytes, seconds: float) -> None:
-        values = {"name": name, "data": data, "seconds": seconds, "created_at": now()}
         with self._database.connect() as connection:
-            if connection.execute(self._stage_statement, claim.key | values).first() is None:
-                raise LeaseLostError
+            self._store_stage(connection, claim, name, data, seconds)
 
     def store_bounds(self, claim: Claim, lower: int, upper: int, seconds: float) -> None:
         values = {"lower": lower, "upper": upper}
@@ -146,12 +144,23 @@ class JobManager:
             connection.execute(insert(bounds), {**report, **values, "created_at": now()})
 
     def finish(
-        self, claim: Claim, result: PackedResult, warnings: list[str], *, cancelled: bool
+        self,
+        claim: Claim,
+        result: PackedResult,
+        warnings: list[str],
+        routed: tuple[bytes, float] | None = None,
+        *,
+        cancelled: bool,
     ) -> str | None:
-        """Store the result and end the job. Return its graph's name if retention rules apply."""
+        """Store the result and end the job. Return its graph's name if retention rules apply.
+
+        ``routed`` is the data and the seconds of the stage that refers to the result.
+        """
         job = claim.job
         with self._database.transaction() as connection:
             _lock_owned(connection, claim)
+            if routed is not None:
+                self._store_stage(connection, claim, "routed", *routed)
             values = _store_result(connection, job, result)
             values["warnings"] = warnings or None
             if result.bounds:
@@ -260,6 +269,13 @@ class JobManager:
         connection.execute(_CHANGE, {**cleared, **ended, **values})
         if state != "queued":
             announce_end(connection, self._settings, job.id)
+
+    def _store_stage(
+        self, connection: Connection, claim: Claim, name: str, data: bytes, seconds: float
+    ) -> None:
+        values = {"name": name, "data": data, "seconds": seconds, "created_at": now()}
+        if connection.execute(self._stage_statement, claim.key | values).first() is None:
+            raise LeaseLostError
 
     @cached_property
     def _stage_statement(self) -> Any:

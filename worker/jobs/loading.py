@@ -10,7 +10,7 @@ from lagen.model.graph import Graph
 from lagen.model.options import Options
 from lagen.models.history import find_layout, result_data
 from lagen.models.revisions import read_content
-from lagen.models.tables import stages
+from lagen.models.tables import jobs, stages
 from lagen.views.options import ViewOptions
 from lagen.worker.jobs.conversion import to_graph, unpack_result
 
@@ -39,7 +39,12 @@ def load_result(connection: Connection, layout_id: int) -> Result:
 
 def load_stages(connection: Connection, job_id: int) -> "dict[str, StageData]":
     from lagen.models.packing import unpack
+    from lagen.worker.jobs.last_stage import completed
+
+    def read_result() -> bytes:
+        layout_id = connection.scalar(select(jobs.c.layout_id).where(jobs.c.id == job_id))
+        return result_data(connection, layout_id or 0)
 
     query = select(stages.c.name, stages.c.data).where(stages.c.job_id == job_id)
-    rows = connection.execute(query.order_by(stages.c.created_at))
-    return {name: unpack(data) for name, data in rows}
+    rows = connection.execute(query.order_by(stages.c.created_at)).all()
+    return {name: completed(unpack(data), read_result) for name, data in rows}

@@ -18,6 +18,7 @@ from lagen.models.packing import pack
 from lagen.models.retention import apply_retention
 from lagen.worker.jobs.computing import AbandonedError, WatchedControl, collecting_warnings, compute
 from lagen.worker.jobs.conversion import measured, pack_result
+from lagen.worker.jobs.last_stage import ROUTED, sharing
 from lagen.worker.jobs.lifecycle import LOCAL, Claim, JobManager, LeaseLostError
 from lagen.worker.jobs.loading import load_graph, load_result, load_stages
 from lagen.worker.jobs.warm_up import load_kind
@@ -44,6 +45,8 @@ class Attempt(WatchedControl):
         self._name = f"job {claim.job.id} attempt {claim.job.attempts}"
         self._began = self._renewed = time.monotonic()
         self._is_exact = self._is_released = self._is_finishing = False
+        #: The stage that is stored together with the result.
+        self._routed: tuple[StageData, float] | None = None
 
     def run(self, tick: Callable[[], None], grace: float) -> Result | None:
         """Bring the attempt to an end, and return the result if one was stored."""
@@ -69,7 +72,9 @@ class Attempt(WatchedControl):
     def stage(self, name: str, data: StageData, seconds: float) -> None:
         # A phase that was cut short is not what a later attempt should go on from. An exact
         # job's stages hold at any time.
-        if self._is_exact or not self.cancelled:
+        if name == ROUTED and not self._is_exact:
+            self._routed = data, seconds
+        elif self._is_exact or not self.cancelled:
             blob = pack(data)
             self._patiently(lambda: self._manager.store_stage(self._claim, name, blob, seconds))
 
@@ -144,9 +149,10 @@ class Attempt(WatchedControl):
             raise CancelledError
         result = measured(result)
         packed = pack_result(result)
+        routed = self._routed and (pack(sharing(self._routed[0], result)), self._routed[1])
         self._is_finishing = True
         retaining = self._patiently(
-            lambda: self._manager.finish(self._claim, packed, warnings, cancelled=cancelled)
+            lambda: self._manager.finish(self._claim, packed, warnings, routed, cancelled=cancelled)
         )
         outcome = "cancelled" if cancelled else "succeeded"
         log.info("%s: %s in %.3f s", self._name, outcome, time.monotonic() - self._began)

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from sqlalchemy import Column, ColumnElement, Connection, Text, cast, func, or_, select
+from sqlalchemy import Column, ColumnElement, Connection, Text, case, cast, func, or_, select
 
 from lagen.algorithms.arrays import Ints
 from lagen.model.graph import Edge, Graph, Node
@@ -27,6 +27,8 @@ _FREE_STATEMENTS = 30
 #: With a batch that is more than this share of a table, reading all of it is quicker.
 _SCANNED_SHARE = 0.25
 _LONGEST_PATTERN = 200
+_UNRANKED, _AFTER_PREFIXES = -1, 10**9
+_NAME_IS_NOT_ASCII = func.length(nodes.c.name) != ByteLength(nodes.c.name)
 
 
 class StoredSource:
@@ -85,6 +87,8 @@ class StoredSource:
         return list(map(Edge, sources, targets, (to_attrs(row[2]) for row in rows)))
 
     def arcs_from(self, batch: Ints) -> Arcs:
+        if len(batch) == self.size()[0]:
+            return self._every_arc
         if self._is_scan_quicker(batch):
             return self._outgoing.at(batch)
         return self._arcs(self._has_end(edges.c.source, batch))
@@ -99,22 +103,41 @@ class StoredSource:
         return neighbour_counts(batch, heads, tails)
 
     def mentioning(self, text: str) -> Ints:
+        return self._present(*self._numbers([nodes.c.number], self._may_mention(text)))
+
+    def best_matches(self, text: str, limit: int | None) -> Ints:
+        """Return a batch that holds the first so many results of a search for the text.
+
+        Of the nodes that are found by a plain id, only the shortest can be among those.
+        """
+        folded = text.casefold()
+        if limit is None or not _is_plain(folded) or len(folded) > _LONGEST_PATTERN:
+            return self.mentioning(text)
+        name, attrs = nodes.c.name, nodes.c.attrs
+        rank = case(
+            (_NAME_IS_NOT_ASCII | attrs.contains('"label"'), _UNRANKED),
+            (self._holds(func.substr(name, 1, len(folded), type_=Text), folded), func.length(name)),
+            (self._holds(name, folded), func.length(name) + _AFTER_PREFIXES),
+            else_=2 * _AFTER_PREFIXES,
+        )
+        rows, ranks = self._numbers([nodes.c.number, rank], self._may_mention(text))
+        ranked = np.sort(ranks[(self._by_row.of(rows) >= 0) & (ranks != _UNRANKED)])
+        worst = ranked[:limit].max(initial=_UNRANKED)
+        return self._present(rows[ranks <= min(worst, 2 * _AFTER_PREFIXES - 1)])
+
+    def _may_mention(self, text: str) -> ColumnElement[bool]:
         """The databases agree on the case of ASCII alone, so all other text is a candidate."""
         folded = text.casefold()[:_LONGEST_PATTERN]
-        candidates = [
-            func.length(nodes.c.name) != ByteLength(nodes.c.name),
-            nodes.c.attrs.contains("\\u", autoescape=True),
-        ]
-        if folded.isascii() and is_storable(folded):
+        candidates = [_NAME_IS_NOT_ASCII, nodes.c.attrs.contains("\\u", autoescape=True)]
+        if _is_plain(folded):
             # In JSON and in labels, other characters may be written in several ways.
             word = max(re.split(r"[^\w.+-]", folded), key=len)
             candidates += [self._holds(nodes.c.name, folded), self._holds(nodes.c.attrs, word)]
         else:
             candidates.append(nodes.c.attrs.contains("&"))
-        in_set = nodes.c.row_set_id == self._row_set
-        return self._present(*self._numbers([nodes.c.number], in_set, or_(*candidates)))
+        return (nodes.c.row_set_id == self._row_set) & or_(*candidates)
 
-    def _holds(self, column: Column[str], text: str) -> ColumnElement[bool]:
+    def _holds(self, column: ColumnElement[str], text: str) -> ColumnElement[bool]:
         if self._connection.dialect.name == "sqlite":
             return column.contains(text, autoescape=True)
         return column.collate("C").icontains(text, autoescape=True)
@@ -164,8 +187,14 @@ class StoredSource:
         arcs = Arcs(self._edge_at.of(rows), *map(self._by_key.of, ends))
         return arcs.only(arcs.edges >= 0)
 
-    def _numbers(self, columns: list[Column[int]], *conditions: ColumnElement[bool]) -> list[Ints]:
+    def _numbers(
+        self, columns: Sequence[ColumnElement[int]], *conditions: ColumnElement[bool]
+    ) -> list[Ints]:
         """Read each column as one text, which is many times quicker than row by row."""
         query = select(*(func.aggregate_strings(cast(c, Text), ",") for c in columns))
         texts = self._connection.execute(query.where(*conditions)).one()
         return [np.fromstring(text or "", np.int64, sep=",") for text in texts]
+
+
+def _is_plain(text: str) -> bool:
+    return text.isascii() and is_storable(text)

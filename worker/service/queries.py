@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import islice
 from typing import TYPE_CHECKING, Any, get_args
 
@@ -116,10 +117,12 @@ def search_nodes(
 ) -> list[FoundNode]:
     """List the nodes whose id or label holds the text in any case, the best match first."""
     from lagen.views import queries
+    from lagen.views.source import MemorySource
 
     with _opened(store, name, revision) as source:
-        header = source.header()
-        return [_found(header, node) for node in queries.search(source, text, limit)]
+        candidates = replace(source.header(), nodes=source.nodes(source.best_matches(text, limit)))
+    found = queries.search(MemorySource(candidates), text, limit)
+    return [_found(candidates, node) for node in found]
 
 
 def describe_node(

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from sqlalchemy import Connection, Row, exc, func, insert, literal, select
+from sqlalchemy import Connection, Row, exc, func, insert, literal, select, update
 
 from lagen.errors import InputError, LimitError
 from lagen.kinds import DEFAULT_KIND
@@ -14,6 +14,7 @@ from lagen.models.revisions import find_revision
 from lagen.models.tables import jobs, stages
 from lagen.views.options import view_key
 from lagen.worker.jobs.lifecycle import JobManager
+from lagen.worker.jobs.loading import load_stages
 from lagen.worker.jobs.planning import checked_options, continuing, digest_of, plan
 from lagen.worker.jobs.queues import queue_of
 from lagen.worker.queue.broker import QUEUES
@@ -166,6 +167,13 @@ def _copy_stages(connection: Connection, source: int, names: list[str], target: 
         stages.c.job_id == source, stages.c.name.in_(names)
     )
     connection.execute(insert(stages).from_select(["job_id", "attempt", *kept], copies))
+    if "routed" in names:
+        from lagen.models.packing import pack
+
+        # It must not refer to the other job's result, which may be deleted.
+        whole = pack(load_stages(connection, source)["routed"])
+        routed = update(stages).where(stages.c.job_id == target, stages.c.name == "routed")
+        connection.execute(routed.values(data=whole))
 
 
 def _identity(request: JobRequest) -> dict[str, str]:
