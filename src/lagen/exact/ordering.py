@@ -45,8 +45,7 @@ def run(graph: Graph, options: OrderingOptions, control: Control) -> Drawing:
         return finished(graph, chosen, {}, options, control, layering=layering)
 
     drawings, doubt = [], _why_unbounded(encoding, options)
-    is_straight = _routing(graph, options) == "straight"
-    if doubt or is_straight or not _counts_all(problem, layered.layers):
+    if doubt or not _counts_all(problem, layered.layers):
         # The heuristic also weighs the crossings that are only likely, and may well draw fewer.
         search = partial(phases.order_layers, problem, layered)
         chosen = options.for_layout(time_limit=None, layering=layering)
@@ -67,10 +66,6 @@ def _crossings(drawing: Drawing) -> int:
     return int(drawing.metrics["crossings"])
 
 
-def _routing(graph: Graph, options: OrderingOptions) -> str:
-    return options.routing or attributes.routing(graph)
-
-
 def _counts_all(problem: Problem, layers: Ints) -> bool:
     """Say whether the order alone tells the crossings of the drawing."""
     measures = problem.measures
@@ -84,9 +79,12 @@ def _why_unbounded(encoding: Encoding, options: OrderingOptions) -> str | None:
         return "edges that end at a cluster are not modelled"
     if problem.clusters and encoding.has_contradictions:
         return "the order asked for does not fit the clusters"
-    is_straight = _routing(graph, options) == "straight"
-    if is_straight and (encoding.ordering_graph.flats.size or encoding.ordering_graph.ports.any()):
-        return "straight edges from ports or within a layer are not modelled"
+    if (options.routing or attributes.routing(graph)) == "straight":
+        # Such an edge may pass through a node, and so between the node's edges.
+        ordering_graph = encoding.ordering_graph
+        is_long = ordering_graph.spans(encoding.levels)[encoding.link_of] > 1
+        if is_long.any() or ordering_graph.flats.size or ordering_graph.ports.any():
+            return "straight routes are modelled only from layer to layer, without ports"
     return None
 
 

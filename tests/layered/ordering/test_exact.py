@@ -174,3 +174,5 @@ def test_what_the_solver_does_not_count_is_not_called_optimal():
     assert (bounds["lower"], bounds["upper"]) == (0, drawing.metrics["crossings"])
     assert not bounds["optimal"]
     assert "cluster" in bounds["reason"]
+    straight = lagen.exact_ordering(dot("{a b c} -> {x y z} -> t; b -> t"), routing="straight")
+    assert "straight" in straight.extras["bounds"]["reason"]

@@ -5,47 +5,107 @@ for special. So the ``auto`` rule gives the layers up only to save many crossing
 node stays only as far from its neighbours as the crossings that this saves are worth.
 """
 
+import math
+
 import numpy as np
 
 from lagen.algorithms.arrays import Bools, Ints
 from lagen.algorithms.random import generator
 from lagen.layered.context import Context
+from lagen.layered.model.dummies import Arrangement
+from lagen.layered.options import Rows
 from lagen.layered.ordering.model.crossings import cycle_bound
 from lagen.layered.ordering.model.hierarchy import arrangement_of
 from lagen.layered.ordering.model.ordering_graph import DOWN, FREE, PINNED, UP, OrderingGraph
 from lagen.layered.ordering.reinsertion.annealing import Schedule, anneal
-from lagen.layered.ordering.reinsertion.search import Found, Task, scored
+from lagen.layered.ordering.reinsertion.search import Chain, Found, Task, scored
+from lagen.layered.ordering.reinsertion.trees import is_free_tree
 
 #: Freeing the layers must save more crossings than this.
 _FEW_CROSSINGS = 2
 #: The crossings for each edge that a drawing may have if its edges are all as short as they may be.
 _CROSSINGS_PER_EDGE = 0.5
+#: A search on fixed layers is hoped to leave this share of the sweeps' crossings. It is tried after
+#: one on free layers only if it need not save more than a few.
+_LEAST_SHARE_LEFT, _MOST_HOPED = 0.75, 6
+#: Without stretching, a round costs half as much.
+_KEPT_WORK = 0.5
+#: Among this few crossings a reader sees each one, so fixed layers get a second chain.
+_CLOSE = 4
 #: The share of a search's work that shortening may add.
 _SHORTENING_WORK = 0.25
 
 
-def least_saving(graph: OrderingGraph) -> int:
-    """Return the weighted crossings that are not worth a change of layers."""
-    return _FEW_CROSSINGS * graph.edge_weight**2
+class RowChoice:
+    """A part's searches on its own layers and on free ones. One often makes the other needless."""
+
+    def __init__(self, task: Task, rows: Rows) -> None:
+        graph = task.graph
+        self._task = task
+        self._kept: list[Chain] = []
+        self._freed: list[Chain] = []
+        #: The layers stay if they allow ``_bearable`` crossings, or ``_margin`` more than others.
+        self._margin: float = _FEW_CROSSINGS * graph.edge_weight**2
+        self._bearable = max(
+            self._margin, _bearable_crossings(graph, task.start.arrangement.levels)
+        )
+        if rows == "keep" or not (graph.freedom == FREE).any():
+            self._bearable = math.inf
+        elif rows == "free" or is_free_tree(graph):
+            self._bearable = self._margin = -math.inf
+
+    def next_chains(self, context: Context) -> list[Chain]:
+        """Return the chains that can still change the outcome, given those that have run."""
+        task, crossings = self._task, self._task.start.crossings
+        hoped = _LEAST_SHARE_LEFT * crossings
+        if self._freed and hoped > self._bearable:
+            hoped = max(hoped, crossings - _MOST_HOPED * task.graph.edge_weight**2)
+        is_close = crossings <= _CLOSE
+        if not self._kept and self._keeps(hoped) and not (is_close and _is_optimal(task)):
+            work = task.work if self._bearable == math.inf else int(_KEPT_WORK * task.work) + 1
+            fixed = task._replace(graph=task.graph.on_fixed_levels(), work=work)
+            tries = 2 if is_close and task.afresh and task.recipe.cycle_rounds else 1
+            self._kept = [Chain(fixed, n, context) for n in range(max(task.chains, tries))]
+            return self._kept
+        if not self._freed and not self._keeps(self._best(self._kept).crossings):
+            self._freed = [Chain(task, number, context) for number in range(task.chains)]
+            return self._freed
+        return []
+
+    def result(self, context: Context) -> Arrangement:
+        kept = self._best(self._kept)
+        if self._keeps(kept.crossings):
+            return kept.arrangement
+        return _shortened(self._task, self._best(self._freed), context).arrangement
+
+    def _keeps(self, crossings: float) -> bool:
+        """Say whether the layers would stay if they allowed this many crossings."""
+        freed = self._best(self._freed).crossings if self._freed else -math.inf
+        return crossings <= max(self._bearable, freed + self._margin)
+
+    def _best(self, chains: list[Chain]) -> Found:
+        found = (chain.best for chain in chains)
+        return min(found, key=lambda each: each.score, default=self._task.start)
 
 
-def bearable_crossings(graph: OrderingGraph, levels: Ints) -> float:
+def _bearable_crossings(graph: OrderingGraph, levels: Ints) -> float:
     """Return the weighted crossings up to which the layers stay, whatever others would save."""
     is_edge = ~graph.walls[graph.ends].any(axis=0)
     if (graph.spans(levels) > graph.lengths)[is_edge].any():
-        return least_saving(graph)
+        return 0
     edges = int(graph.weights[is_edge].sum())
-    return max(least_saving(graph), _CROSSINGS_PER_EDGE * edges * graph.edge_weight)
+    return _CROSSINGS_PER_EDGE * edges * graph.edge_weight
 
 
-def is_optimal(graph: OrderingGraph, found: Found) -> bool:
-    """Say whether a simple bound shows that no order of these levels has fewer crossings."""
+def _is_optimal(task: Task) -> bool:
+    """Say whether a simple bound shows that no order of its levels beats a task's start."""
+    graph, found = task.graph, task.start
     uppers, lowers = graph.ends
     is_short = (graph.spans(found.arrangement.levels) == 1) & (graph.weights > 0)
     return found.crossings <= cycle_bound(len(graph.freedom), uppers[is_short], lowers[is_short])
 
 
-def shortened(task: Task, found: Found, context: Context) -> Found:
+def _shortened(task: Task, found: Found, context: Context) -> Found:
     """Move the nodes that could be nearer to their neighbours, for as long as that pays."""
     graph, meter, stop = task.graph, np.zeros(1, np.int64), context.control.stop
     work, random = int(_SHORTENING_WORK * task.work), generator(context.options.seed)
