@@ -43,10 +43,11 @@ def find_cores(graph: WeightedGraph, checkpoint: Callable[[], None]) -> list[Cor
     cores = []
     for edges in find_blocks(graph.node_count, graph.tails, graph.heads).edge_lists():
         checkpoint()
-        if len(edges) >= _FEWEST_EDGES and not embed_oriented(
-            (core := _reduce(graph, edges)).graph
-        ):
-            cores.append(core)
+        if len(edges) >= _FEWEST_EDGES:
+            core = _reduce(graph, edges)
+            checkpoint()
+            if not embed_oriented(core.graph):
+                cores.append(core)
     return cores
 
 
