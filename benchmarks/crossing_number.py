@@ -1,23 +1,17 @@
-"""The exact crossing number of named graphs and of the Rome graphs, on one solver thread.
-
-    python -m benchmarks.crossing_number DATA_FOLDER
-    python -m benchmarks.crossing_number DATA_FOLDER --slice 1/4 --results rome.jsonl
-
-With --results, every graph's result is appended to that file, graphs that it holds already are
-skipped, and the table covers all that it holds.
-"""
+"""The exact crossing number of named graphs and of DATA/rome, on one solver thread."""
 
 import argparse
-import json
 import statistics
-import sys
 import time
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import networkx as nx
 
 import lagen
+from benchmarks.exact_runs import is_chosen, parse_arguments, print_table, run_files
+from lagen.exact.crossing_number.job import warm_up
 
 # Each graph with its published crossing number.
 NAMED = {
@@ -31,80 +25,58 @@ NAMED = {
     "C3xC4": (nx.cartesian_product(nx.cycle_graph(3), nx.cycle_graph(4)), 4),
     "Möbius-Kantor": (nx.moebius_kantor_graph(), 4),
 }
+HARD = {
+    "McGee": (nx.LCF_graph(24, [12, 7, -7], 8), 8),
+    "Nauru": (nx.LCF_graph(24, [5, -9, 7, -7, 9, -5], 4), 8),
+    "K4,6": (nx.Graph(nx.complete_bipartite_graph(4, 6).edges), 12),
+}
+NAMED_SECONDS = 600
 NODE_RANGES = [(10, 40), (41, 60), (61, 80), (81, 110)]
 
 
-def timed(graph: Any, **options: Any) -> dict[str, Any]:
+def timed(graph: Any, seconds: float) -> dict[str, Any]:
     started = time.perf_counter()
-    bounds = lagen.crossing_number(graph, **options).extras["bounds"]
+    bounds = lagen.crossing_number(graph, time_limit=seconds).extras["bounds"]
     return {**bounds, "seconds": round(time.perf_counter() - started, 3)}
 
 
-def print_named() -> None:
-    print("| Graph | Published | OOCM | seconds | SOCM | seconds |")
-    print("| --- | ---: | ---: | ---: | ---: | ---: |")
-    for name, (graph, published) in NAMED.items():
-        cells = [name, str(published)]
-        for formulation in "oocm", "socm":
-            result = timed(graph, formulation=formulation, time_limit=120)
-            gap = "" if result["optimal"] else f"{result['lower']} to "
-            cells += [f"{gap}{result['upper']}", f"{result['seconds']:.2f}"]
-        print(f"| {' | '.join(cells)} |", flush=True)
+def named_rows(arguments: argparse.Namespace) -> Iterator[list[object]]:
+    for name, (graph, published) in (NAMED | HARD).items():
+        if is_chosen(name, arguments):
+            result = timed(graph, NAMED_SECONDS)
+            if not result["lower"] <= published <= result["upper"]:
+                raise SystemExit(f"{name}: {result} contradicts the published {published}")
+            yield [name, published, result["lower"], result["upper"], f"{result['seconds']:.2f}"]
 
 
-def solve_files(paths: list[Path], seconds: float, store: Path | None) -> list[dict[str, Any]]:
-    lines = store.read_text().splitlines() if store and store.exists() else []
-    results = {result["file"]: result for result in map(json.loads, lines)}
-    for path in paths:
-        if path.name not in results:
-            graph = lagen.read(path)
-            result = {"file": path.name, "nodes": len(graph.nodes)}
-            results[path.name] = result = result | timed(graph, time_limit=seconds)
-            print(json.dumps(result), file=sys.stderr, flush=True)
-            if store:
-                with store.open("a") as file:
-                    print(json.dumps(result), file=file)
-    return list(results.values())
-
-
-def print_rome(results: list[dict[str, Any]]) -> None:
-    print("| Nodes | Graphs | Planar | Proved optimal | Largest proved | Median seconds, ", end="")
-    print("proved and not planar | Sum of lower bounds | Sum of upper bounds |")
-    print("| --- |" + " ---: |" * 7)
+def rome_rows(results: list[dict[str, Any]]) -> Iterator[list[object]]:
     groups = {f"{a} to {b}": [r for r in results if a <= r["nodes"] <= b] for a, b in NODE_RANGES}
     for name, group in {**groups, "all": results}.items():
         proved = [result for result in group if result["optimal"]]
         times = [result["seconds"] for result in proved if result["upper"]]
-        cells = [
-            name,
-            len(group),
-            len(proved) - len(times),
-            len(proved),
-            max((result["upper"] for result in proved), default="-"),
-            f"{statistics.median(times):.2f}" if times else "-",
-            sum(result["lower"] for result in group),
-            sum(result["upper"] for result in group),
-        ]
-        print(f"| {' | '.join(map(str, cells))} |")
+        largest = max((result["upper"] for result in proved), default="-")
+        spread = [f"{pick(times):.2f}" if times else "-" for pick in (statistics.median, max)]
+        yield [name, len(group), len(proved) - len(times), len(proved), largest, *spread]
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    parser.add_argument("data", type=Path, help="the folder that holds rome/")
-    parser.add_argument("--seconds", type=float, default=30, help="the time limit for each graph")
-    parser.add_argument("--slice", default="1/1", metavar="I/N", help="every Nth file from the Ith")
-    parser.add_argument("--results", type=Path, help="a JSON Lines file to add to")
-    arguments = parser.parse_args()
-    first, step = map(int, arguments.slice.split("/"))
-    paths = sorted((arguments.data / "rome").iterdir())[first - 1 :: step]
+    arguments = parse_arguments(__doc__, seconds=30)
 
-    lagen.crossing_number(NAMED["Möbius-Kantor"][0])  # Compiling is not measured.
-    print_named()
-    results = solve_files(paths, arguments.seconds, arguments.results)
-    print()
-    print_rome(results)
+    def solve(path: Path) -> dict[str, Any]:
+        graph = lagen.read(path)
+        return {"nodes": len(graph.nodes), **timed(graph, arguments.seconds)}
+
+    warm_up()
+    print_table(["Graph", "Published", "Lower", "Upper", "Seconds"], named_rows(arguments))
+    results = run_files((arguments.data / "rome").iterdir(), solve, arguments)
+    print_table(
+        ["Nodes", "Graphs", "Planar", "Proved", "Largest proved", "Median, s", "Slowest, s"],
+        rome_rows(results),
+    )
+    print_table(
+        ["Not proved", "Lower", "Upper"],
+        ([r["file"], r["lower"], r["upper"]] for r in results if not r["optimal"]),
+    )
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ import argparse
 import json
 import sys
 from collections.abc import Callable, Iterable, Sequence
+from fnmatch import fnmatch
 from pathlib import Path
 from typing import Any
 
@@ -17,8 +18,13 @@ def parse_arguments(description: str | None, seconds: float) -> argparse.Namespa
     parser.add_argument("data", type=Path, help="the folder of the benchmark sets")
     parser.add_argument("--seconds", type=float, default=seconds, help="the time limit for a file")
     parser.add_argument("--slice", default="1/1", metavar="I/N", help="every Nth file from the Ith")
+    parser.add_argument("--only", nargs="+", metavar="GLOB", help="just the inputs of these names")
     parser.add_argument("--results", type=Path, help="a JSON Lines file to add to")
     return parser.parse_args()
+
+
+def is_chosen(name: str, arguments: argparse.Namespace) -> bool:
+    return any(fnmatch(name, pattern) for pattern in arguments.only or ["*"])
 
 
 def run_files(
@@ -29,7 +35,7 @@ def run_files(
     lines = store.read_text().splitlines() if store and store.exists() else []
     results = {result["file"]: result for result in map(json.loads, lines)}
     for path in sorted(paths)[first - 1 :: step]:
-        if path.name not in results:
+        if path.name not in results and is_chosen(path.name, arguments):
             results[path.name] = result = {"file": path.name, **solve(path)}
             print(json.dumps(result), file=sys.stderr, flush=True)
             if store:

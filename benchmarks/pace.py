@@ -21,7 +21,7 @@ def recount(graph: lagen.Graph, order: list[str]) -> int:
 
 
 def main() -> None:
-    arguments = parse_arguments(__doc__, seconds=60)
+    arguments = parse_arguments(__doc__, seconds=300)
     with (arguments.data.resolve().parent / "baselines" / "pace.csv").open() as file:
         published = {row["instance"]: row for row in csv.DictReader(file)}
 
@@ -43,7 +43,7 @@ def main() -> None:
     results = run_files((arguments.data / "pace").glob("*.gr"), solve, arguments)
     ours = [result["seconds"] for result in results if result["optimal"]]
     theirs = [float(published[result["file"]]["published_seconds"]) for result in results]
-    limits = sorted({1, 10, arguments.seconds})
+    limits = sorted({1, 10, 60, arguments.seconds})
     print_table(
         [f"Of {len(results)} instances, proved within", *(f"{limit:g} s" for limit in limits)],
         (

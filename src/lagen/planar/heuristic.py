@@ -32,6 +32,8 @@ _BUDGETS = {
     "best": _Budget(11, 400, 5_000_000_000),
 }
 _VARIABLE_INSERTION_WORK = 4000  # For each segment.
+# Merely loading a larger drawing into the search would overrun a time limit noticeably.
+_MOST_CROSSINGS_IN_OVERTIME = 2000
 _SUBGRAPH, _INSERTION, _IMPROVEMENT = range(3)
 
 
@@ -79,6 +81,8 @@ class Planarizer:
     def run(self) -> Planarization:
         """Run all phases. A cancel raises only while there is no complete drawing yet."""
         first = self.insert_rest(self.planar_subgraph())
+        if first.crossing_count > _MOST_CROSSINGS_IN_OVERTIME and not self.control.seconds_left:
+            return first
         try:
             return self.improve(first)
         except CancelledError:

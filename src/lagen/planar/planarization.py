@@ -20,8 +20,8 @@ class Planarization:
 
     Crossing ``c`` is node ``node_count + c``. An edge with k crossings is k + 1 consecutive
     segments that point as it does; these are the edges of ``embedding``. Two different edges meet
-    at each crossing and alternate around it. A loop is one segment, is never crossed and encloses
-    nothing. Components are embedded each on its own, and no outer face is chosen.
+    at each crossing and alternate around it. Unless ports demand it, a loop is never crossed and
+    encloses nothing. Components are embedded each on its own, and no outer face is chosen.
     """
 
     node_count: int
