@@ -137,7 +137,6 @@ def test_skip_rows():
         ('from,to\n"a"b,c\n', "2: text follows a closing quote"),
         ("New York Boston\nBoston New Haven\n", ":1: "),
         ("this is not a graph at all\n", ":1: "),
-        (",a,b\na,0,1\nb,1,0\n", "1: this looks like an adjacency matrix"),
         ("# nothing\n", "no edges"),
     ],
 )

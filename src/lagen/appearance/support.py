@@ -43,14 +43,14 @@ DRAWN = {
     | words(
         "shape width height fixedsize margin regular peripheries sides orientation distortion skew "
         "fillcolor gradientangle labelloc xlabel ordering image imagescale imagepos "
-        "pos pin x y"
+        "group pos pin x y"
     ),
     "edge": _EVERYWHERE
     | _LINES
     | words(
         "constraint minlen weight tailport headport ltail lhead dir arrowhead arrowtail arrowsize "
         "xlabel headlabel taillabel labelfontname labelfontsize labelfontcolor labelangle "
-        "labeldistance fillcolor"
+        "labeldistance fillcolor samehead sametail headclip tailclip"
     )
     | {
         part + link
@@ -78,8 +78,8 @@ _DRAWN_BY_DOT = {
         "clusterrank pack packmode quantum TBbalance _background"
     ),
     "subgraph": words("layer nojustify"),
-    "node": words("shapefile layer group nojustify"),
-    "edge": words("decorate layer nojustify samehead sametail headclip tailclip"),
+    "node": words("shapefile layer nojustify"),
+    "edge": words("decorate layer nojustify"),
 }
 _COLOURS = words("color fillcolor fontcolor bgcolor pencolor labelfontcolor")
 _LABELS = words("label xlabel headlabel taillabel")

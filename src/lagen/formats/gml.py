@@ -14,12 +14,15 @@ from lagen.model.limits import Tallies, enforce, limit
 _SKIP = r"(?:\s+|#[^\n]*)*+"
 _ENTRY = re.compile(
     rf"""{_SKIP}(?:(?P<close>\])|(?P<end>\Z)|(?P<key>[^\W\d][\w.]*+){_SKIP}"""
-    r"""(?:(?P<open>\[)|"(?P<string>[^"]*+)"|(?P<number>[-+]?(?:[\d.][\w.+-]*+|(?i:inf|nan)\b)))?"""
+    r"""(?:(?P<open>\[)|"(?P<string>[^"]*+)"|(?P<number>[-+]?(?:[\d.][\w.+-]*+|(?i:inf|nan)\b))"""
+    r"""|(?P<word>[^\s\[\]"]++))?"""
     r"""|(?P<other>.))"""
 )
 _ENTITY = re.compile(r"&#?\w{1,31};")
 # networkx writes this before a list of one value, to tell it from the value alone.
 _LIST_START = "_networkx_list_start"
+# Many programs leave the quotes off these.
+_NAMING_KEYS = ("id", "source", "target", "gid", "label", "name")
 _VALUES_A_LIST = 3
 
 
@@ -61,7 +64,7 @@ def _parse(source: Source) -> _List:
             kind, key = match.lastgroup or "", match["key"]
             offset = match.start("key" if key else kind)
             tallies.values.add(_VALUES_A_LIST if kind == "open" else 1)
-            if kind in ("string", "number"):
+            if kind in ("string", "number") or (kind == "word" and key in _NAMING_KEYS):
                 text = _ENTITY.sub(lambda entity: html.unescape(entity[0]), match[kind])
                 stack[-1].entries.append((key, text))
             elif kind == "open":
@@ -73,7 +76,7 @@ def _parse(source: Source) -> _List:
                 stack.append(inner)
             elif kind == "close" and len(stack) > 1:
                 stack.pop()
-            elif kind == "key":
+            elif kind in ("key", "word"):
                 raise InputError(f"expected a number, a closed string or '[' after {quoted(key)}")
             elif kind != "end":
                 raise InputError(f"expected a key, found {match[kind]!r}")

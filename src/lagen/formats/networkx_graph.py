@@ -19,7 +19,9 @@ def from_networkx(network: Any) -> Graph:
     if not all(hasattr(network, name) for name in ("is_directed", "is_multigraph", "graph")):
         kind = type(network).__name__
         hint = "; lagen.read() reads a file" if isinstance(network, str) else ""
-        raise InputError(f"expected a lagen.Graph or a networkx graph, not {kind}{hint}")
+        raise InputError(
+            f"expected a lagen.Graph, a networkx graph or a DataFrame, not {kind}{hint}"
+        )
     enforce("nodes", len(network))
     enforce("edges", network.number_of_edges())
     ids = _distinct_ids(network)
@@ -27,7 +29,7 @@ def from_networkx(network: Any) -> Graph:
     graph = _from_graphviz(network, ids) if from_graphviz else _from_data(network, ids)
     graph.directed, graph.name = network.is_directed(), str(network.graph.get("name") or "")
     for key, node in zip(network, graph.nodes, strict=True):
-        if not isinstance(key, str):
+        if type(key) is not str:
             node.key = key
             if node.id != str(key):
                 node.attrs.setdefault("label", literal(str(key)))

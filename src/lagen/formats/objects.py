@@ -5,6 +5,7 @@ from typing import Protocol, TypeAlias
 
 from lagen.formats.image_files import embed_images
 from lagen.formats.networkx_graph import from_networkx
+from lagen.formats.reading import DataFrame, is_frame, read_first
 from lagen.model.checks import check_graph
 from lagen.model.graph import Edge, Graph, Node
 
@@ -17,14 +18,16 @@ class NetworkxGraph(Protocol):
     def is_multigraph(self) -> bool: ...
 
 
-GraphLike: TypeAlias = Graph | NetworkxGraph
+GraphLike: TypeAlias = Graph | NetworkxGraph | DataFrame
 
 
 def as_graph(graph: GraphLike) -> Graph:
-    """Check and copy a Lagen graph, or convert a networkx graph, and read its image files.
+    """Check and copy a Lagen graph, or convert a networkx graph or a DataFrame; read its images.
 
     A drawing keeps its graph, so it must not change when the caller goes on editing.
     """
+    if is_frame(graph):
+        return read_first(graph)
     own = _copy(check_graph(graph)) if isinstance(graph, Graph) else from_networkx(graph)
     return embed_images(own)
 

@@ -11,7 +11,9 @@ class ReadOptions(OptionSet):
     """An option left at ``None`` is worked out from the file."""
 
     format: str | None = option(
-        None, "The input's format: dot, graphml, gml, json, elk, mermaid, csv, tsv, xlsx or pace"
+        None,
+        "The input's format: dot, graphml, gexf, gml, json, jsonl, tree, elk, mermaid, csv, "
+        "edgelist, matrix, xlsx, mtx, pajek, tgf or pace",
     )
     encoding: str | None = option(None, "The input's text encoding, such as cp1250 or shift_jis")
     select: str | None = option(None, "Which of a file's graphs to read, by name or number")

@@ -4,11 +4,13 @@ import gc
 import io
 import os
 import sys
+import unicodedata
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
-from typing import IO, Any, TypeAlias
+from typing import IO, TYPE_CHECKING, Any, Protocol, TypeAlias
 
 from lagen.errors import InputError, LagenWarning
 from lagen.formats.common.decoding import decompress, read_limited
@@ -21,7 +23,21 @@ from lagen.model.checks import check_graph
 from lagen.model.graph import Graph
 from lagen.model.limits import enforce
 
-Readable: TypeAlias = str | os.PathLike[str] | IO[bytes] | IO[str]
+if TYPE_CHECKING:
+    from typing_extensions import TypeIs
+
+
+class DataFrame(Protocol):
+    """pandas' table, which is told by its members so that pandas need not be imported."""
+
+    @property
+    def columns(self) -> Any: ...
+
+    @property
+    def iloc(self) -> Any: ...
+
+
+Readable: TypeAlias = str | os.PathLike[str] | IO[bytes] | IO[str] | DataFrame
 Warn: TypeAlias = Callable[[str], None]
 
 _NAMED_BY_TEXT = ("select", "source_column", "target_column", "sheet")
@@ -35,6 +51,8 @@ def read_first(source: Readable, format: str | None = None, **options: Any) -> G
 def read_all(source: Readable, format: str | None = None, **options: Any) -> list[Graph]:
     """Read every graph of a local file, and its images, with the options of ``parse``."""
     name = _name_of(source)
+    if is_frame(source):
+        return parse(source, source="<DataFrame>", format=format, **options)
     try:
         data, is_text = _load(source)
     except InputError as error:
@@ -48,7 +66,7 @@ def read_all(source: Readable, format: str | None = None, **options: Any) -> lis
 
 
 def parse(
-    data: bytes,
+    data: bytes | DataFrame,
     *,
     source: str,
     defaults: Defaults | None = None,
@@ -66,13 +84,19 @@ def parse(
     settings = ReadOptions.from_dict(options | numbers)
     notes: list[str] = []
     try:
-        enforce("bytes", len(data))
-        file = Source(source, decompress(data), settings, defaults or Defaults(), notes.append)
-        graphs = _read_graphs(file)
+        file = Source(source, b"", settings, defaults or Defaults(), notes.append)
+        if is_frame(data):
+            from lagen.formats.table.frames import read_frame
+
+            graphs = [read_frame(data, file)]
+        else:
+            enforce("bytes", len(data))
+            graphs = _read_graphs(replace(file, data=decompress(data)))
         if settings.select is not None:
             graphs = [graphs[choose(settings.select, [graph.name for graph in graphs], "graph")]]
         for graph in graphs:
             check_graph(graph)
+            notes += _lookalikes(graph)
     except InputError as error:
         raise _in_file(error, source) from None
     except RecursionError:
@@ -110,6 +134,23 @@ def _read_graphs(source: Source) -> list[Graph]:
     return graphs
 
 
+def is_frame(value: object) -> "TypeIs[DataFrame]":
+    return hasattr(value, "iloc") and hasattr(value, "columns")
+
+
+def _lookalikes(graph: Graph) -> list[str]:
+    """Name the first two ids that are the same text in different Unicode normal forms."""
+    others = [node.id for node in graph.nodes if not node.id.isascii()]
+    seen = dict.fromkeys((node.id for node in graph.nodes if node.id.isascii()) if others else ())
+    for node_id in others:
+        if (normal := unicodedata.normalize("NFC", node_id)) in seen:
+            twin = ascii((seen[normal] or normal)[:40])
+            cause = f"the ids {twin} and {node_id[:40]!a} differ only in Unicode normal form"
+            return [f"{cause}, and are two nodes; save the file as NFC to make them one"]
+        seen[normal] = node_id
+    return []
+
+
 def _name_of(source: Readable) -> str:
     if isinstance(source, str | os.PathLike):
         return "<stdin>" if source == "-" else os.fspath(source)
@@ -117,7 +158,7 @@ def _name_of(source: Readable) -> str:
     return name if isinstance(name, str) else "<input>"
 
 
-def _load(source: Readable) -> tuple[bytes, bool]:
+def _load(source: str | os.PathLike[str] | IO[bytes] | IO[str]) -> tuple[bytes, bool]:
     """Return the bytes, and whether the stream had decoded them already."""
     if source == "-":
         source = getattr(sys.stdin, "buffer", sys.stdin)
@@ -162,4 +203,12 @@ def _reader(name: Reader) -> Callable[[Source], list[Graph]]:
             from lagen.formats.table.xlsx import read
         case "pace":
             from lagen.formats.pace import read
+        case "gexf":
+            from lagen.formats.gexf import read
+        case "matrix_market":
+            from lagen.formats.matrix_market import read
+        case "pajek":
+            from lagen.formats.pajek import read
+        case "tgf":
+            from lagen.formats.tgf import read
     return read

@@ -34,6 +34,7 @@ def read(
     ----------
     source
         A path, an open file, or ``"-"`` for standard input. It may be compressed with gzip.
+        A pandas ``DataFrame`` is read as a table.
     format
         The file's format.
     encoding

@@ -12,6 +12,7 @@ from lagen.formats.common.source import Source, at_line
 from lagen.formats.common.vocabulary import to_text
 from lagen.model.limits import enforce
 
+_GAP = re.compile(r"\s*")
 _STRING_OR_BRACE = re.compile(r'"(?:[^"\\]+|\\.)*+"|[{}]')
 
 
@@ -35,11 +36,13 @@ class JsonDocument:
 
     def __init__(self, source: Source) -> None:
         self._source = source
+        name = (source.options.format or source.name).lower().removesuffix(".gz")
+        self._is_lines = name.endswith(("jsonl", "ndjson"))
         # Every object, in the order of the closing braces.
         self._objects: list[dict[str, Any]] = []
         enforce("values", sum(map(source.text.count, ",[{")))
         try:
-            self.root = json.loads(source.text, object_pairs_hook=self._object, parse_float=Spelt)
+            self.root = self._parse(source.text)
         except json.JSONDecodeError as error:
             cause = f"bad JSON: {error.msg[0].lower()}{error.msg[1:].removesuffix(' at')}"
             if source.text.startswith(("/", "#"), error.pos):
@@ -51,6 +54,20 @@ class JsonDocument:
             raise
         except ValueError:
             raise InputError("bad JSON: a number has too many digits") from None
+
+    def _parse(self, text: str) -> Any:
+        """Values that follow each other line by line, as in JSON Lines, make a list."""
+        decoder = json.JSONDecoder(object_pairs_hook=self._object, parse_float=Spelt)
+        values, position = [], len(text) - len(text.lstrip())
+        while True:
+            value, end = decoder.raw_decode(text, position)
+            values.append(value)
+            gap = _GAP.match(text, end)
+            position = gap.end() if gap else end
+            if position == len(text):
+                return values if len(values) > 1 or self._is_lines else value
+            if "\n" not in text[end:position]:
+                raise json.JSONDecodeError("Extra data", text, position)
 
     def line_of(self, value: Any) -> int | None:
         """Return the line on which an object starts. This scans the file, so it is for errors."""

@@ -1,6 +1,7 @@
 """Reads the JSON of the Eclipse Layout Kernel. The graph keeps the document, to give it back."""
 
 from collections import defaultdict
+from json import dumps
 from typing import Any
 
 from lagen.appearance.frames import end_point, fractions, spelt
@@ -52,9 +53,10 @@ def read_elk(json: JsonDocument, root: Element, source: Source) -> Graph:
             _add_edge(builder, link, ports, frames)
     graph = builder.finish()
     graph.name = to_text(root.get("id", ""))
+    text = dumps(root, separators=(",", ":"))
     defaults = {"splines": "ortho", **dict.fromkeys(_SPACINGS.values(), _inches(_SPACING))}
     graph.attrs |= builder.attributes(_data(root, with_labels=not _is_drawn(top)))
-    graph.attrs |= defaults | _settings(root) | {"rankdir": top.direction, DOCUMENT: source.text}
+    graph.attrs |= defaults | _settings(root) | {"rankdir": top.direction, DOCUMENT: text}
     if graph.subgraphs and not graph.edges:
         source.warn(
             "read as ELK JSON, where 'children' lie inside their parent; it has no 'edges', and "

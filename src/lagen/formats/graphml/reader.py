@@ -1,5 +1,6 @@
 """Reads GraphML, with or without its namespace. Nested graphs become clusters."""
 
+import re
 from array import array
 
 from lagen.errors import InputError, quoted
@@ -9,6 +10,8 @@ from lagen.formats.common.xml_events import Element, events
 from lagen.formats.graphml import yed
 from lagen.model.graph import Graph
 
+# igraph and Neo4j number the nodes, and keep what they are called as data.
+_GENERATED_ID = re.compile(r"n?\d+")
 _STREAMED = frozenset({"key", "graph", "node", "edge", "hyperedge"})
 
 
@@ -60,7 +63,10 @@ class _Reader:
         if element.tag == "key":
             self._declare(element)
         elif element.tag == "node":
-            self._builder.add_node(element.require("id"), self._data(element), self._groups[-1])
+            node_id, data = element.require("id"), self._data(element)
+            if _GENERATED_ID.fullmatch(node_id) and data.get("name", node_id) not in (node_id, ""):
+                data.setdefault("label", data["name"])
+            self._builder.add_node(node_id, data, self._groups[-1])
         elif element.tag == "edge":
             self._add_edge(element)
         elif element.tag == "graph":

@@ -1,4 +1,4 @@
-"""Reads node-link JSON as networkx, D3, Cytoscape and Lagen write it, and hands ELK's on."""
+"""Reads node-link JSON as networkx, D3, Cytoscape and Lagen write it, and hands other JSON on."""
 
 from functools import lru_cache
 from typing import Any
@@ -8,8 +8,10 @@ from lagen.formats.common.builder import GraphBuilder
 from lagen.formats.common.json_document import JsonDocument, identifier, items, mapping, objects
 from lagen.formats.common.source import Source
 from lagen.formats.common.vocabulary import to_text
-from lagen.formats.elk.reader import read_elk
-from lagen.formats.table.columns import names_ends
+from lagen.formats.json import dialects
+from lagen.formats.json.dialects import GROUP, OPEN, payload
+from lagen.formats.table.columns import SAMPLE_ROWS, Row, names_ends
+from lagen.formats.table.matrix import find_matrix, read_matrix
 from lagen.model.graph import Attributes, Graph, Html, Subgraph
 
 _EDGE_LISTS = ("edges", "links")
@@ -19,17 +21,36 @@ _KEYWORDS = ("nodes", "directed", "graph", "elements", "id", "name", "label", *_
 def read(source: Source) -> list[Graph]:
     """Return the graph of a JSON file."""
     document = JsonDocument(source)
-    root = {"edges": document.root} if isinstance(document.root, list) else document.root
-    if not isinstance(root, dict):
+    root, format = document.root, (source.options.format or "").lower()
+    if not isinstance(root, dict | list):
         raise InputError("expected a JSON object with 'nodes' and 'edges'", line=1)
+    if isinstance(root, list) and (matrix := _matrix(root, source)):
+        return [matrix]
     with document.reading(root):
-        if "nodes" not in root and ("children" in root or source.options.format == "elk"):
-            return [read_elk(document, root, source)]
-        if "metrics" in root and "boxes" in root and "direction" in root:
-            return [_read_own(root, mapping(root, "graph"))]
-        if "attrs" in root and "strict" in root and "subgraphs" in root:
-            return [_read_own(root, root)]
-        return [_Reader(document).graph(_unwrapped(root))]
+        is_tree = format == "tree"
+        if isinstance(root, dict) and not is_tree:
+            if "nodes" not in root and ("children" in root or format == "elk"):
+                if format == "elk" or dialects.is_elk(root):
+                    from lagen.formats.elk.reader import read_elk
+
+                    return [read_elk(document, root, source)]
+                is_tree = True
+            elif "metrics" in root and "boxes" in root and "direction" in root:
+                return [_read_own(root, mapping(root, "graph"))]
+            elif "attrs" in root and "strict" in root and "subgraphs" in root:
+                return [_read_own(root, root)]
+        return [_Reader(document).graph(_unwrapped(dialects.as_node_link(root, is_tree)))]
+
+
+def _matrix(lists: list[Any], source: Source) -> Graph | None:
+    """Read a square list of lists of numbers, unless it is one of pairs or of weighted pairs."""
+    if not lists or not all(isinstance(row, list) and len(row) == len(lists) for row in lists):
+        return None
+    if not all(isinstance(entry, int | float) for row in lists for entry in row):
+        return None
+    rows = [Row(0, [to_text(entry) for entry in row]) for row in lists]
+    shape = find_matrix(rows[:SAMPLE_ROWS], source)
+    return read_matrix(shape, rows, source) if shape and not shape.first else None
 
 
 def _plain_keys(value: dict[str, Any]) -> dict[str, Any]:
@@ -71,13 +92,15 @@ class _Reader:
         nodes, edges = _nodes_of(root), _edges_of(root)
         self._builder.expect(nodes=len(nodes), edges=len(edges))
         self._add_nodes(nodes)
+        if root.get(OPEN):
+            self._by_position = []
         for edge in edges:
             with self._document.reading(edge):
-                self._add_edge(edge, declares_nodes=not nodes)
+                self._add_edge(edge, declares_nodes=not nodes or OPEN in root)
         return self._builder.finish(lambda index: self._document.line_of(edges[index]))
 
     def _add_nodes(self, nodes: list[Any]) -> None:
-        records = [_plain_keys(_payload(n)) if isinstance(n, dict) else {"id": n} for n in nodes]
+        records = [_plain_keys(payload(n)) if isinstance(n, dict) else {"id": n} for n in nodes]
         has_ids = any("id" in record for record in records)
         names = {to_text(record["name"]) for record in records if record.get("name") is not None}
         for position, (node, data) in enumerate(zip(nodes, records, strict=True)):
@@ -87,17 +110,16 @@ class _Reader:
                 else:
                     node_id = str(position)
                     data.setdefault("label", data.pop("name", None))
-                in_group = (
-                    isinstance(node, dict) and _payload(node) is not node and data.get("parent")
-                )
-                parent = identifier(data.pop("parent"), "a node's parent") if in_group else None
+                is_wrapped = isinstance(node, dict) and payload(node) is not node
+                group = data.pop("parent" if is_wrapped else GROUP, None)
+                parent = None if group in (None, "") else identifier(group, "a node's parent")
                 self._builder.add_node(node_id, data, parent)
         if not has_ids or not any(node_id.isdecimal() for node_id in self._builder.nodes):
             self._by_position = list(self._builder.nodes)
 
     def _add_edge(self, edge: Any, declares_nodes: bool) -> None:
         if isinstance(edge, dict):
-            data = _plain_keys(_payload(edge))
+            data = _plain_keys(payload(edge))
             usual = "source" in data and "target" in data
             ends = [
                 data.pop(key) for key in (("source", "target") if usual else _end_keys((*data,)))
@@ -120,13 +142,6 @@ class _Reader:
             return self._by_position[end]
         # A D3 simulation replaces each end by the node itself.
         return identifier(end.get("id") if isinstance(end, dict) else end, "an edge's end")
-
-
-def _payload(element: dict[str, Any]) -> dict[str, Any]:
-    """Cytoscape keeps everything one level down."""
-    inner = element.get("data")
-    is_wrapped = isinstance(inner, dict) and "id" not in element and "source" not in element
-    return element["data"] if is_wrapped else element
 
 
 def _nodes_of(root: dict[str, Any]) -> list[Any]:

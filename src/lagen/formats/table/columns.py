@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from lagen.errors import InputError, listed, quoted
+from lagen.formats.common.parents import parent_column, plain_name
 from lagen.formats.common.source import Source, choose
 from lagen.formats.table.decimals import is_number
 
@@ -46,17 +47,16 @@ class Columns(NamedTuple):
 
 def names_ends(cells: Sequence[str]) -> tuple[int, int] | None:
     """Return the source's and the target's column if the cells are a header with usual names."""
-    if len(cells) > 1000:
-        return None
-    words = [re.sub(r"[\W_]", "", cell[:40].casefold()) for cell in cells]
+    return None if len(cells) > 1000 else names_pair(cells) or parent_column(cells)
+
+
+def names_pair(cells: Sequence[str]) -> tuple[int, int] | None:
+    words = [plain_name(cell) for cell in cells]
     for names in (words, [_FILLER.sub("", word) for word in words]):
         for source, target in _PAIRS:
             if source in names and target in names:
                 return names.index(source), names.index(target)
-    # A list of things, each with its parent.
-    parent = next((i for i, word in enumerate(words) if word in ("parent", "parentid")), None)
-    child = next((words.index(word) for word in ("id", "name", "node") if word in words), None)
-    return None if parent is None or child is None else (parent, child)
+    return None
 
 
 def find_columns(rows: list[Row], source: Source) -> Columns:
@@ -124,7 +124,8 @@ def _refuse_if_edge(rows: list[Row], index: int, ends: tuple[int, int]) -> None:
 def _is_unusual_header(rows: list[Row], source: Source) -> bool:
     """Decide about a first row that has none of the usual names."""
     first, body = rows[0], [row for row in rows[1:] if _could_be_edge(row)]
-    _refuse_matrix(first, body)
+    if body and _is_exported_header(first, body):
+        return True
     ends = _filled(first)[:2]
     names = [first.cells[end] for end in ends]
     edges = [[row.cells[end] for end in ends] for row in body if len(row.cells) > ends[1]]
@@ -146,16 +147,18 @@ def _is_unusual_header(rows: list[Row], source: Source) -> bool:
     return False
 
 
-def _refuse_matrix(first: Row, body: list[Row]) -> None:
-    names = first.cells[1 : len(body) + 1]
-    is_square = (
-        len(names) > 1
-        and not first.cells[0].isdecimal()
-        and names == [row.cells[0] for row in body]
+def _is_exported_header(first: Row, body: list[Row]) -> bool:
+    """Whether a data frame wrote it: with nothing above the row names, or with 0, 1 above text."""
+    if len(first.cells) > 2 and not first.cells[0] and all(row.cells[0] for row in body):
+        return True
+    return _is_counting(first) and not any(
+        is_number(cell) for row in body for cell in row.cells[:2]
     )
-    if is_square and all(is_number(cell) for row in body for cell in row.cells[1:9] if cell):
-        cause = "this looks like an adjacency matrix; write one edge a row, or give --no-header"
-        raise InputError(cause, line=first.line)
+
+
+def _is_counting(row: Row) -> bool:
+    names = [cell for cell in row.cells if cell]
+    return names == [str(number) for number in range(len(names))]
 
 
 def _names_numbers(first: Row, column: int, body: list[Row]) -> bool:
@@ -189,7 +192,8 @@ def _ends(
         ends.append(free[0] if column is None else column)
     if ends[0] == ends[1]:
         raise InputError("--source-column and --target-column name the same column")
-    if usual is None and is_header and chosen == [None, None] and not source.options.header:
+    is_assumed = is_header and not source.options.header and not _is_counting(first)
+    if usual is None and chosen == [None, None] and is_assumed:
         tail, head = (quoted(names[end]) for end in ends)
         source.warn(f"edges go from the column {tail} to {head}; --source-column changes that")
     return ends[0], ends[1]

@@ -9,6 +9,7 @@ import sys
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from itertools import islice
 
 from lagen.errors import InputError, quoted
@@ -26,12 +27,15 @@ _EXCEL_HINT = re.compile(r'(?i)"?sep=(.)"?[,;\t]*$', re.MULTILINE)
 _COMMENT_MARKS = ("#", "%", "//")
 _QUOTED = re.compile(r'"((?:[^"]+|"")*+)"')
 _SPACED_WITH_DECIMAL_COMMA = re.compile(r"[^\s,]+ +[^\s,]+ +-?\d+,\d+")
+_RULE = re.compile(r"(?m)^(?=[^\n]*(?:--|\|:?-))[-|+:= \t]++$")
+_ROW_COUNT = re.compile(r"\(\d+ rows?\)\s*\Z")
 _SAMPLE_LENGTH = 2**18
 
 
 def read(source: Source) -> list[Graph]:
     """Return the graph of an edge list."""
-    text, options = source.text, source.options
+    source, text = _without_rules(source)
+    options = source.options
     start, line = 0, 1
     while line <= options.skip_rows and start < len(text):
         start, line = _line_end(text, start) + 1, line + 1
@@ -43,9 +47,22 @@ def read(source: Source) -> list[Graph]:
     enforce("values", text.count("\n") + (0 if delimiter == " " else text.count(delimiter)))
     header = _header(_sample_rows(sample, delimiter))
     header_line = sample.split("\n", header.line)[header.line - 1] if header else ""
-    refuse_excess(source, _full_row(delimiter, header_line), start, spare=SAMPLE_ROWS)
+    if len(text) == len(source.text):
+        refuse_excess(source, _full_row(delimiter, header_line), start, spare=SAMPLE_ROWS)
     splitter = _Splitter(text, delimiter, options.comments, line + (header.line if header else 0))
     return [read_table(splitter.rows(start, line), source, delimiter)]
+
+
+def _without_rules(source: Source) -> tuple[Source, str]:
+    """Blank out the rules of a table in Markdown or from a database's shell."""
+    text = source.text
+    rules = list(islice(_RULE.finditer(text, 0, _SAMPLE_LENGTH), 2))
+    if not rules or text.count("\n", 0, rules[0].start()) > HEADER_WITHIN:
+        return source, text
+    above = text[: rules[-1].start() if not text[: rules[0].start()].strip() else rules[0].start()]
+    if "|" in above.rstrip().rpartition("\n")[2] and source.options.header is None:
+        source = replace(source, options=replace(source.options, header=True))
+    return source, _ROW_COUNT.sub("", _RULE.sub("", text))
 
 
 def _full_row(delimiter: str, header_line: str) -> Sign:

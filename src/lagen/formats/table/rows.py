@@ -6,12 +6,21 @@ from typing import Any
 
 from lagen.errors import InputError, quoted
 from lagen.formats.common.builder import GraphBuilder
+from lagen.formats.common.parents import (
+    OWN_NAMES,
+    PARENT_NAMES,
+    parent_meant,
+    plain_name,
+    without_point,
+)
 from lagen.formats.common.source import Source, at_line
 from lagen.formats.table.columns import SAMPLE_ROWS, Columns, Row, find_columns
 from lagen.formats.table.decimals import Decimals, is_number
+from lagen.formats.table.matrix import find_matrix, read_matrix
 from lagen.model.checks import NUMBERS
 from lagen.model.graph import Graph
 
+_OF_AN_EDGE = ("weight", "minlen")
 _TOTALS = frozenset({"total", "totals", "grand total", "sum", "summe", "gesamt"})
 _LONGEST_DICTIONARY = 10_000
 
@@ -22,8 +31,13 @@ class FailedFormula(str):
     __slots__ = ()
 
 
-def read_table(rows: Iterator[Row], source: Source, delimiter: str = "") -> Graph:
-    """Return the directed graph of the rows. A workbook's have no delimiter."""
+def read_table(
+    rows: Iterator[Row], source: Source, delimiter: str = "", lone_targets: bool = False
+) -> Graph:
+    """Return the graph of an edge list or a matrix. A workbook's rows have no delimiter.
+
+    With ``lone_targets``, a row without a source gives a node and is no mistake.
+    """
     sample: list[Row] = []
     for row in rows:
         if row.is_comment and sample and sample[-1].is_comment:
@@ -31,8 +45,10 @@ def read_table(rows: Iterator[Row], source: Source, delimiter: str = "") -> Grap
         sample.append(row)
         if len(sample) == SAMPLE_ROWS:
             break
+    if shape := find_matrix(sample, source):
+        return read_matrix(shape, chain(sample[shape.first :], rows), source)
     columns = find_columns(sample, source)
-    table = _Table(columns, sample[columns.first :], source, delimiter)
+    table = _Table(columns, sample[columns.first :], source, delimiter, lone_targets)
     for row in chain(islice(sample, columns.first, None), rows):
         if not row.is_comment and row.cells != columns.header:
             try:
@@ -43,14 +59,30 @@ def read_table(rows: Iterator[Row], source: Source, delimiter: str = "") -> Grap
 
 
 class _Table:
-    def __init__(self, columns: Columns, sample: list[Row], source: Source, delimiter: str) -> None:
+    def __init__(
+        self,
+        columns: Columns,
+        sample: list[Row],
+        source: Source,
+        delimiter: str,
+        lone_targets: bool,
+    ) -> None:
         self._builder, self._columns, self._source = GraphBuilder(), columns, source
         self._spaced = delimiter == " "
         body = [row.cells for row in sample if not row.is_comment]
         self._names = _data_names(columns, body, self._spaced)
         self._width = len(columns.header or (body[0] if body else ()))
         self._width = max(self._width, max(self._names, default=0) + 1)
-        self._has_roots = "parent" in (columns.header or [""] * self._width)[columns.source].lower()
+        tail, head = (
+            plain_name(columns.header[end]) if columns.header else "" for end in columns[1:3]
+        )
+        self._has_roots = "parent" in tail or tail in PARENT_NAMES
+        #: Whether the other columns describe the thing in the target's column, and not the edge.
+        self._lists_nodes = self._has_roots and head in OWN_NAMES
+        self._lone_targets = lone_targets
+        self._is_widened = _is_widened(body, columns)
+        #: Each parent as written, with its child and the edge's data, until all ids are known.
+        self._parents: list[tuple[str, str, dict[Any, Any]]] = []
         numeric = [column for column, name in self._names.items() if name in NUMBERS]
         numbers = (cells[c] for cells in body for c in numeric if c < len(cells))
         self._decimals = Decimals(source, numbers, comma_is_likely=delimiter == ";")
@@ -62,24 +94,49 @@ class _Table:
         cells, columns = row.cells, self._columns
         self._check_width(cells)
         tail, head = cells[columns.source], cells[columns.target]
-        if not tail and not (head and self._has_roots):
+        if not tail and not (head and (self._has_roots or self._lone_targets)):
             raise InputError("the edge has no source")
         if isinstance(tail, FailedFormula) or isinstance(head, FailedFormula):
             raise InputError(f"a formula has failed in the edge {quoted(tail)} -> {quoted(head)}")
         if not head and tail.casefold().rstrip(":") in _TOTALS:
             self._source.warn(f"skipped line {row.line} as a row of totals")
             return
+        if self._has_roots and head:
+            self._add_child(tail, head, self._data(cells))
+            return
+        head = (self._is_widened and without_point(head)) or head
         # The nodes' own ids are kept, so that a name is in memory once however often it is used.
         ends = [self._builder.ensure_node(end).id for end in (tail, head) if end]
         if len(ends) == 2:
             self._builder.add_edge(ends[0], ends[1], self._data(cells) if self._names else {})
-        elif tail:
+        else:
             self._lone_lines.append(row.line)
 
+    def _add_child(self, parent: str, child: str, data: dict[Any, Any]) -> None:
+        if self._lists_nodes and child not in self._builder.nodes:
+            own = {name: data.pop(name) for name in list(data) if name not in _OF_AN_EDGE}
+            self._builder.add_node(child, {"label": own.get("name")} | own)
+        self._parents.append((parent, self._builder.ensure_node(child).id, data))
+        self._builder.expect(edges=len(self._parents) - len(self._builder.nodes))
+
+    def _join_parents(self) -> None:
+        builder, children = self._builder, set(self._builder.nodes)
+        # Nodes are listed as the rows name them, each parent before its child.
+        order: dict[str, None] = {}
+        for written, child, data in self._parents:
+            if (parent := parent_meant(written, children)) is not None:
+                builder.add_edge(builder.ensure_node(parent).id, child, data)
+                order[parent] = None
+            order[child] = None
+        builder.nodes = {name: builder.nodes[name] for name in order} | builder.nodes
+
     def finish(self) -> Graph:
+        if self._parents:
+            self._join_parents()
         if lines := self._lone_lines:
             more = f" and {len(lines) - 1} more" if len(lines) > 1 else ""
-            self._source.warn(f"line {lines[0]}{more}: no target, so the row gives only a node")
+            end = "target or source" if self._lone_targets else "target"
+            self._source.warn(f"line {lines[0]}{more}: no {end}, so the row gives only a node")
         return self._builder.finish()
 
     def _check_width(self, cells: list[str]) -> None:
@@ -108,6 +165,13 @@ class _Table:
             elif cell:
                 data[name] = self._decimals.read(name, cell) if name in NUMBERS else cell
         return data
+
+
+def _is_widened(body: list[list[str]], columns: Columns) -> bool:
+    """Whether a gap among the targets made pandas write whole numbers as 1.0, 2.0 and so on."""
+    pairs = [(c[columns.source], c[columns.target]) for c in body if len(c) > max(columns[1:3])]
+    is_whole = all(tail.isdecimal() and (not head or without_point(head)) for tail, head in pairs)
+    return is_whole and not all(head for _, head in pairs)
 
 
 def _data_names(columns: Columns, body: list[list[str]], spaced: bool) -> dict[int, str]:
