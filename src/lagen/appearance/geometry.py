@@ -4,9 +4,10 @@ import cmath
 import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from typing import NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
-from lagen.model.drawing import Box
+if TYPE_CHECKING:
+    from lagen.model.drawing import Box
 
 Points: TypeAlias = Sequence[complex]
 
@@ -27,7 +28,7 @@ class Rect(NamedTuple):
         return cls(centre.real - width / 2, centre.imag - height / 2, width, height)
 
     @classmethod
-    def of(cls, box: Box) -> "Rect":
+    def of(cls, box: "Box") -> "Rect":
         return cls.around(complex(box.x, box.y), box.width, box.height)
 
     @property

@@ -1,11 +1,13 @@
 """What a layout engine needs to know about how a graph looks."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from lagen.algorithms.arrays import Floats, Ints
-from lagen.model.drawing import Paths
 from lagen.model.options import Size
+
+if TYPE_CHECKING:
+    from lagen.algorithms.arrays import Floats, Ints
+    from lagen.model.drawing import Paths
 
 
 class Port(NamedTuple):
@@ -26,11 +28,11 @@ class Measures:
     """Sizes in points. Dictionaries hold only the edges and clusters that have the thing."""
 
     #: Each node's bounding box, with shape (nodes, 2).
-    sizes: Floats
+    sizes: "Floats"
     #: Polygons within -0.5 to 0.5, star-shaped about the origin; a node's size scales its own.
-    outlines: Paths
+    outlines: "Paths"
     #: Each node's index into ``outlines``. Outline 0 is the ellipse and has no points.
-    outline_of: Ints
+    outline_of: "Ints"
     tail_ports: dict[int, Port] = field(default_factory=dict)
     head_ports: dict[int, Port] = field(default_factory=dict)
     edge_labels: dict[int, Size] = field(default_factory=dict)

@@ -30,7 +30,7 @@ DRAWN = {
     | words(
         "rankdir nodesep ranksep ordering splines newrank compound labelloc labeljust bgcolor "
         "gradientangle size dpi resolution pad outputorder charset forcelabels "
-        "ratio rotate landscape orientation imagepath layout inputscale"
+        "ratio rotate landscape orientation imagepath concentrate layout inputscale"
     ),
     "subgraph": _EVERYWHERE
     | _LINES
@@ -74,7 +74,7 @@ _CHOICES = {
 # user's own data, is meant for another of Graphviz's engines, or only tunes dot's search.
 _DRAWN_BY_DOT = {
     "graph": words(
-        "concentrate margin center page pagedir layers layerselect viewport stylesheet nojustify "
+        "margin center page pagedir layers layerselect viewport stylesheet nojustify "
         "clusterrank pack packmode quantum TBbalance _background"
     ),
     "subgraph": words("layer nojustify"),

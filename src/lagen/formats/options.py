@@ -25,3 +25,4 @@ class ReadOptions(OptionSet):
     target_column: str | None = option(None, "The column of edge targets, by name or number")
     decimal: Literal["point", "comma"] | None = option(None, "The decimal mark in a table")
     sheet: str | None = option(None, "Which of a workbook's sheets to read, by name or number")
+    positions: bool = option(False, "Keep a layout JSON's coordinates as the nodes' x and y")

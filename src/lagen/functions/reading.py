@@ -24,6 +24,7 @@ def read(
     target_column: str | int | None = None,
     decimal: Literal["point", "comma"] | None = None,
     sheet: str | int | None = None,
+    positions: bool = False,
 ) -> Graph:
     """Read a graph from a file.
 
@@ -57,6 +58,8 @@ def read(
         The decimal mark in a table.
     sheet
         Which of a workbook's sheets to read.
+    positions
+        Keep a layout JSON's coordinates as the attributes ``x`` and ``y``, for ``pins="all"``.
 
     Returns
     -------

@@ -36,7 +36,7 @@ def read(source: Source) -> list[Graph]:
                     return [read_elk(document, root, source)]
                 is_tree = True
             elif "metrics" in root and "boxes" in root and "direction" in root:
-                return [_read_own(root, mapping(root, "graph"))]
+                return [_read_own(root, mapping(root, "graph"), source.options.positions)]
             elif "attrs" in root and "strict" in root and "subgraphs" in root:
                 return [_read_own(root, root)]
         return [_Reader(document).graph(_unwrapped(dialects.as_node_link(root, is_tree)))]
@@ -162,7 +162,7 @@ def _edges_of(root: dict[str, Any]) -> list[Any]:
     return edges or links
 
 
-def _read_own(root: dict[str, Any], described: dict[str, Any]) -> Graph:
+def _read_own(root: dict[str, Any], described: dict[str, Any], positions: bool = False) -> Graph:
     """Read Lagen's own output: a stored revision, or a layout, which has the sizes as drawn."""
     builder = GraphBuilder()
     for node in objects(root, "nodes"):
@@ -170,7 +170,11 @@ def _read_own(root: dict[str, Any], described: dict[str, Any]) -> Graph:
         if len(sides) != 2:
             raise InputError("a node's size must be a width and a height")
         size = {"width": sides[0], "height": sides[1]}
-        builder.add_node(identifier(node.get("id"), "a node's id"), size).attrs = _attrs(node)
+        attrs = _attrs(node)
+        if positions and "x" in node and "y" in node:
+            attrs = {name: value for name, value in attrs.items() if name != "pos"}
+            attrs |= {axis: to_text(node[axis]) for axis in "xy"}
+        builder.add_node(identifier(node.get("id"), "a node's id"), size).attrs = attrs
     for edge in objects(root, "edges"):
         source, target = (
             identifier(edge.get(end), "an edge's end") for end in ("source", "target")

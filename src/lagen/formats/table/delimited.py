@@ -10,15 +10,16 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 
 from lagen.errors import InputError, quoted
 from lagen.formats.common.headcount import Sign, refuse_excess
 from lagen.formats.common.source import Source
-from lagen.formats.table.columns import HEADER_WITHIN, SAMPLE_ROWS, Row, names_ends
+from lagen.formats.table.columns import HEADER_WITHIN, SAMPLE_ROWS, Columns, Row, names_ends
 from lagen.formats.table.rows import read_table
 from lagen.model.graph import Graph
-from lagen.model.limits import enforce
+from lagen.model.limits import enforce, limit
 
 # Where several fit, the one that is least likely to occur inside a name wins.
 _DELIMITERS = "\t;|, "
@@ -29,6 +30,7 @@ _QUOTED = re.compile(r'"((?:[^"]+|"")*+)"')
 _SPACED_WITH_DECIMAL_COMMA = re.compile(r"[^\s,]+ +[^\s,]+ +-?\d+,\d+")
 _RULE = re.compile(r"(?m)^(?=[^\n]*(?:--|\|:?-))[-|+:= \t]++$")
 _ROW_COUNT = re.compile(r"\(\d+ rows?\)\s*\Z")
+_FIRST_COLUMNS = 20
 _SAMPLE_LENGTH = 2**18
 
 
@@ -46,11 +48,9 @@ def read(source: Source) -> list[Graph]:
     delimiter = delimiter or _detect_delimiter(sample)
     enforce("values", text.count("\n") + (0 if delimiter == " " else text.count(delimiter)))
     header = _header(_sample_rows(sample, delimiter))
-    header_line = sample.split("\n", header.line)[header.line - 1] if header else ""
-    if len(text) == len(source.text):
-        refuse_excess(source, _full_row(delimiter, header_line), start, spare=SAMPLE_ROWS)
     splitter = _Splitter(text, delimiter, options.comments, line + (header.line if header else 0))
-    return [read_table(splitter.rows(start, line), source, delimiter)]
+    count = partial(_count_ahead, source, text, delimiter)
+    return [read_table(splitter.rows(start, line), source, delimiter, count_ahead=count)]
 
 
 def _without_rules(source: Source) -> tuple[Source, str]:
@@ -65,12 +65,26 @@ def _without_rules(source: Source) -> tuple[Source, str]:
     return source, _ROW_COUNT.sub("", _RULE.sub("", text))
 
 
-def _full_row(delimiter: str, header_line: str) -> Sign:
-    """Below the first rows, one without an empty cell is an edge, a comment or the header again."""
-    separator = re.escape(delimiter)
+def _count_ahead(source: Source, text: str, delimiter: str, columns: Columns, line: int) -> None:
+    """From this line on, a row without an empty cell is an edge, a comment or the header again."""
+    rows, separator = text.count("\n") + 1, re.escape(delimiter)
+    if rows <= min(limit("edges"), limit("nodes") // 2):
+        return
+    *above, _ = text[:_SAMPLE_LENGTH].split("\n", line - 1)
+    if len(above) < line - 1:
+        return
+    start, first = sum(map(len, above)) + len(above), (columns.header or [""])[0]
+    unusual = r"[#%/]" + (rf'|"?{re.escape(first)}"?{separator}' if first else "")
     cell = rf'(?:"[^"\s][^"]*+"|[^"\s{separator}][^"\n{separator}]*+)'
-    row = rf"(?![#%/]|{re.escape(header_line)}\n){cell}(?:{separator} *+{cell})++\n"
-    return Sign("edges", row, r'(?:[^"\n]++|"[^"]*+")*+\n')
+    any_row = r'(?:[^"\n]++|"[^"]*+")*+'
+    if rows > limit("edges"):
+        row = rf"(?!{unusual}){cell}(?:{separator} *+{cell})++(?:\n|\Z)"
+        refuse_excess(source, text, Sign("edges", row, any_row + r"\n"), start)
+    if max(columns[1:3]) < _FIRST_COLUMNS:
+        name = rf'"?+([^"\s{separator}]++)"?+(?=[{separator}\n]|\Z)'
+        cells = (name if at in columns[1:3] else cell for at in range(max(columns[1:3]) + 1))
+        row = rf"(?!{unusual}){f'{separator} *+'.join(cells)}{any_row}\n?"
+        refuse_excess(source, text, Sign("nodes", row, rf"(?={unusual}|\n)[^\n]*+\n", True), start)
 
 
 def _given_delimiter(option: str | None) -> str | None:

@@ -1,6 +1,6 @@
 """From the rows of an edge list, in a text file or in a workbook, to a graph."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import chain, islice
 from typing import Any
 
@@ -32,11 +32,16 @@ class FailedFormula(str):
 
 
 def read_table(
-    rows: Iterator[Row], source: Source, delimiter: str = "", lone_targets: bool = False
+    rows: Iterator[Row],
+    source: Source,
+    delimiter: str = "",
+    lone_targets: bool = False,
+    count_ahead: Callable[[Columns, int], None] | None = None,
 ) -> Graph:
     """Return the graph of an edge list or a matrix. A workbook's rows have no delimiter.
 
-    With ``lone_targets``, a row without a source gives a node and is no mistake.
+    With ``lone_targets``, a row without a source gives a node and is no mistake. ``count_ahead``
+    is told the columns and the first line of edges, to refuse a file that holds too many.
     """
     sample: list[Row] = []
     for row in rows:
@@ -49,6 +54,8 @@ def read_table(
         return read_matrix(shape, chain(sample[shape.first :], rows), source)
     columns = find_columns(sample, source)
     table = _Table(columns, sample[columns.first :], source, delimiter, lone_targets)
+    if count_ahead and sample[columns.first :] and table.has_an_edge_a_row:
+        count_ahead(columns, sample[columns.first].line)
     for row in chain(islice(sample, columns.first, None), rows):
         if not row.is_comment and row.cells != columns.header:
             try:
@@ -89,6 +96,10 @@ class _Table:
         if columns.header is None and self._names == {2: "label"}:
             source.warn("there is no header, so the third column was read as the edges' labels")
         self._lone_lines: list[int] = []
+
+    @property
+    def has_an_edge_a_row(self) -> bool:
+        return not self._has_roots and not self._is_widened
 
     def add(self, row: Row) -> None:
         cells, columns = row.cells, self._columns
