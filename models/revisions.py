@@ -53,6 +53,8 @@ class StoredRevision(NamedTuple):
     header: dict[str, Any]
     row_set: int
     members: "Members"
+    #: How many predecessors some of the nodes have, by their positions.
+    predecessor_counts: dict[int, int]
 
 
 def find_graph(connection: Connection, name: str, *, lock: bool = False) -> Row[Any]:
@@ -103,7 +105,7 @@ def make_current(connection: Connection, name: str, content: Content, digest: st
 
 def insert_revision(connection: Connection, content: Content, graph_id: int, **columns: Any) -> int:
     """Store a revision, in the row set of the graph's newest if it is similar."""
-    from lagen.models.rows import write_rows
+    from lagen.models.rows import pack_members, write_rows
 
     newest = select(revisions.c.row_set_id).where(revisions.c.graph_id == graph_id)
     shared = connection.scalar(newest.order_by(revisions.c.number.desc()).limit(1))
@@ -112,7 +114,7 @@ def insert_revision(connection: Connection, content: Content, graph_id: int, **c
         "graph_id": graph_id,
         "header": content.header,
         "row_set_id": row_set,
-        "members": members.packed(),
+        "members": pack_members(members, content.edges),
         "node_count": len(content.nodes),
         "edge_count": len(content.edges),
         "created_at": now(),
@@ -122,18 +124,21 @@ def insert_revision(connection: Connection, content: Content, graph_id: int, **c
 
 
 def locate(connection: Connection, revision_id: int) -> StoredRevision:
-    from lagen.models.rows import Members
+    from lagen.models.rows import Members, unpack_members
 
     if (row := connection.execute(_STORED, {"id": revision_id}).first()) is None:
         raise NotFoundError(DELETED)
-    members = Members.unpacked(row.members, row.node_count, row.edge_count)
-    return StoredRevision(row.header, row.row_set_id, members)
+    if row.members is not None:
+        return StoredRevision(row.header, row.row_set_id, *unpack_members(row.members))
+    # Schema 0001 gave each revision rows of its own.
+    members = Members.first(row.node_count, row.edge_count)
+    return StoredRevision(row.header, row.row_set_id, members, {})
 
 
 def read_content(connection: Connection, revision_id: int) -> Content:
     from lagen.models.rows import read_rows
 
-    header, row_set, members = locate(connection, revision_id)
+    header, row_set, members, _ = locate(connection, revision_id)
     try:
         return Content(header, *read_rows(connection, row_set, members))
     except IndexError:

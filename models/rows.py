@@ -5,6 +5,7 @@ change adds only the rows that are new. A node's key is the number of the set's 
 name: edges refer to keys, and so outlive a change of their nodes' attributes.
 """
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple, Self
 
@@ -20,6 +21,7 @@ from lagen.models.tables import edges, nodes, revisions, row_sets
 #: A revision starts a new set rather than be less than this share of one. That bounds both what
 #: a query reads in vain and what a deleted revision leaves behind.
 _LEAST_SHARE = 0.5
+_MANY_PREDECESSORS = 200
 _ROWS_WORTH_ANALYSING = 10_000
 
 _NODES = (
@@ -44,17 +46,26 @@ class Members(NamedTuple):
     edge_rows: Ints
 
     @classmethod
-    def unpacked(cls, blob: bytes | None, node_count: int, edge_count: int) -> Self:
-        """No blob stands for the first rows of the set."""
-        if blob is None:
-            return cls(np.arange(node_count), np.arange(node_count), np.arange(edge_count))
-        runs = unpack(blob)
-        return cls(*(_expanded(runs[field]) for field in cls._fields))
+    def first(cls, node_count: int, edge_count: int) -> Self:
+        return cls(np.arange(node_count), np.arange(node_count), np.arange(edge_count))
 
-    def packed(self) -> bytes | None:
-        if all(np.array_equal(numbers, np.arange(len(numbers))) for numbers in self):
-            return None
-        return pack({field: _runs(numbers) for field, numbers in self._asdict().items()})
+
+def pack_members(members: Members, its_edges: Rows) -> bytes:
+    """Pack a revision's members, and how many predecessors those nodes have that have many.
+
+    Nearly every selection holds such a node, and would otherwise read all of its edges.
+    """
+    pairs = {(source, target) for source, target, _ in its_edges if source != target}
+    counts = Counter(target for _, target in pairs)
+    hubs = sorted(entry for entry in counts.items() if entry[1] >= _MANY_PREDECESSORS)
+    return pack({"hubs": hubs} | {field: _runs(rows) for field, rows in members._asdict().items()})
+
+
+def unpack_members(blob: bytes) -> tuple[Members, dict[int, int]]:
+    data = unpack(blob)
+    return Members(*(_expanded(data[field]) for field in Members._fields)), dict(
+        data.get("hubs", ())
+    )
 
 
 class Positions:
@@ -84,7 +95,7 @@ def write_rows(
     created = connection.execute(insert(row_sets).returning(row_sets.c.id), {"graph_id": graph_id})
     new_set: int = created.scalar_one()
     _append(connection, new_set, its_nodes, its_edges, 0, 0)
-    return new_set, Members.unpacked(None, len(its_nodes), len(its_edges))
+    return new_set, Members.first(len(its_nodes), len(its_edges))
 
 
 def read_rows(connection: Connection, row_set: int, members: Members) -> tuple[Rows, Rows]:

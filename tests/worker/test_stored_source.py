@@ -73,7 +73,8 @@ def answers(source, one, other):
     )
 
 
-def test_every_revision_answers_as_in_memory(store):
+def test_every_revision_answers_as_in_memory(store, monkeypatch):
+    monkeypatch.setattr("lagen.models.rows._MANY_PREDECESSORS", 3)
     rng, history = random.Random(1), [Graph()]
     for _ in range(25):
         history.append(changed(history[-1], rng))

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from sqlalchemy import Column, ColumnElement, Connection, Text, case, cast, func, or_, select
+from sqlalchemy import Column, ColumnElement, Connection, Text, case, func, or_, select
 
 from lagen.algorithms.arrays import Ints
 from lagen.model.graph import Edge, Graph, Node
@@ -36,7 +36,7 @@ class StoredSource:
 
     def __init__(self, connection: Connection, revision_id: int) -> None:
         self._connection = connection
-        self._header, self._row_set, self._members = locate(connection, revision_id)
+        self._header, self._row_set, self._members, self._counts = locate(connection, revision_id)
         self._by_row, self._by_key, self._edge_at = map(Positions, self._members)
         self._names: dict[int, str] = {}
         self._statements_left = _FREE_STATEMENTS + self.size()[1] // _EDGES_A_STATEMENT
@@ -99,8 +99,9 @@ class StoredSource:
         return self._arcs(self._has_end(edges.c.target, batch))
 
     def predecessor_counts(self, batch: Ints) -> Ints:
-        _, tails, heads = self.arcs_to(batch)
-        return neighbour_counts(batch, heads, tails)
+        counts = np.array([self._counts.get(node, 0) for node in batch.tolist()], np.int64)
+        _, tails, heads = self.arcs_to(batch[counts == 0])
+        return counts + neighbour_counts(batch, heads, tails)
 
     def mentioning(self, text: str) -> Ints:
         return self._present(*self._numbers([nodes.c.number], self._may_mention(text)))
@@ -190,10 +191,14 @@ class StoredSource:
     def _numbers(
         self, columns: Sequence[ColumnElement[int]], *conditions: ColumnElement[bool]
     ) -> list[Ints]:
-        """Read each column as one text, which is many times quicker than row by row."""
-        query = select(*(func.aggregate_strings(cast(c, Text), ",") for c in columns))
-        texts = self._connection.execute(query.where(*conditions)).one()
-        return [np.fromstring(text or "", np.int64, sep=",") for text in texts]
+        """Read each column as one value, which is many times quicker than row by row."""
+        if self._connection.dialect.name == "sqlite":
+            query = select(*map(func.group_concat, columns)).where(*conditions)
+            texts = self._connection.execute(query).one()
+            return [np.fromstring(text or "", np.int64, sep=",") for text in texts]
+        query = select(*(func.string_agg(func.int4send(column), b"") for column in columns))
+        blobs = self._connection.execute(query.where(*conditions)).one()
+        return [np.frombuffer(blob or b"", ">i4").astype(np.int64) for blob in blobs]
 
 
 def _is_plain(text: str) -> bool:

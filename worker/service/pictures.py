@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, cast
 from sqlalchemy import Connection, Row
 
 from lagen.errors import InputError, LimitError
-from lagen.kinds import DEFAULT_KIND, KINDS, kind_named
+from lagen.kinds import DEFAULT_KIND, VIEW_KINDS, kind_named
 from lagen.model.graph import Graph
 from lagen.models import history
 from lagen.models.revisions import find_revision
@@ -28,7 +28,6 @@ if TYPE_CHECKING:
     from lagen.drawing import Drawing
     from lagen.model.control import Control
 
-PICTURE_KINDS = tuple(name for name, kind in KINDS.items() if issubclass(kind.options, ViewOptions))
 _EDGES_A_NODE = 10
 #: The cache holds drawings with this many points and names in all, some tens of megabytes.
 _CACHED_ITEMS = 1_000_000
@@ -134,8 +133,8 @@ def draw_file(store: Store, graph: Graph, kind: str, options: Mapping[str, Any])
 
 
 def _checked(kind: str, options: Mapping[str, Any], settings: Settings) -> dict[str, Any]:
-    if kind not in PICTURE_KINDS:
-        raise InputError(f"the kind of a picture must be {' or '.join(PICTURE_KINDS)}")
+    if kind not in VIEW_KINDS:
+        raise InputError(f"the kind of a picture must be {' or '.join(VIEW_KINDS)}")
     return checked_options(kind, options, settings)
 
 
@@ -156,7 +155,7 @@ def _stored_layout(
     if is_exact:
         query = history.LAYOUTS.where(layouts.c.revision_id == revision.id, layouts.c.view == view)
         query = query.order_by(*history.NEWEST_FIRST)
-    query = query.where(layouts.c.kind.in_([kind] if kind else PICTURE_KINDS))
+    query = query.where(layouts.c.kind.in_([kind] if kind else VIEW_KINDS))
     wanted = {name: value for name, value in options.items() if name not in VIEW_OPTIONS}
     rows = connection.execute(query.limit(_STORED_COMPARED if wanted else 1)).all()
     return next((row for row in rows if row.options | wanted == row.options), None)

@@ -10,11 +10,10 @@ from fastapi import Depends, Query
 
 from lagen.api.routing import choice
 from lagen.errors import InputError
-from lagen.kinds import KINDS
+from lagen.kinds import KINDS, VIEW_KINDS
 from lagen.model.options import Size
 from lagen.views.options import VIEW_OPTIONS, ViewOptions
 from lagen.worker.jobs.option_types import choices_of, option_types
-from lagen.worker.service.pictures import PICTURE_KINDS
 from lagen.worker.service.queries import SELECTING
 
 _ONLY_FOR_JOBS = ("stable", "improve", "threads")
@@ -66,7 +65,7 @@ def _parsed(name: str, text: str) -> Any:
         raise InputError(f"{name} must be JSON") from None
 
 
-_DRAWING = _Parameters(*(KINDS[kind].options for kind in PICTURE_KINDS), but=_ONLY_FOR_JOBS)
+_DRAWING = _Parameters(*(KINDS[kind].options for kind in VIEW_KINDS), but=_ONLY_FOR_JOBS)
 DrawingOptions = Annotated[dict[str, Any], Depends(_DRAWING)]
 View = Annotated[dict[str, Any], Depends(_Parameters(ViewOptions, only=VIEW_OPTIONS))]
 Selection = Annotated[dict[str, Any], Depends(_Parameters(ViewOptions, only=SELECTING))]

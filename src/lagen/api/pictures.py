@@ -14,13 +14,13 @@ from lagen.api.reading import FileName, Reading, read_upload
 from lagen.api.routing import Name, OfRevision, Store, choice, new_router
 from lagen.errors import InputError
 from lagen.formats import writing as export
-from lagen.kinds import DEFAULT_KIND
-from lagen.worker.service.pictures import PICTURE_KINDS, Pictures, draw_file
+from lagen.kinds import DEFAULT_KIND, VIEW_KINDS
+from lagen.worker.service.pictures import Pictures, draw_file
 
 router = new_router("pictures")
 
 _Format = Annotated[str, choice(export.FORMATS, "The picture's format")]
-_Kind = Annotated[str | None, choice(PICTURE_KINDS, "How to draw it")]
+_Kind = Annotated[str | None, choice(VIEW_KINDS, "How to draw it")]
 _COMPRESSED_ALREADY = ("png", "pdf")
 _GZIP = re.compile(r"(?i)(?:^|,)\s*gzip\s*(?:,|$|;(?!\s*q=0(?:\.0*)?\s*(?:,|$)))")
 _GZIP_LEVEL = 3

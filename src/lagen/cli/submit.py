@@ -28,9 +28,6 @@ kind_flags = flags.together(
     ),
     flags.option_flags(*(kind.options for kind in KINDS.values())),
 )
-from_layout_flag = click.option(
-    "--from-layout", type=int, metavar="LAYOUT", help="Stay close to this layout, or improve it"
-)
 wait_flag = click.option("--wait", is_flag=True, help="Return when the job has ended")
 
 
@@ -43,7 +40,7 @@ wait_flag = click.option("--wait", is_flag=True, help="Return when the job has e
 @click.option("--key", metavar="TEXT", help="Give the same job again when this key is repeated")
 @click.option("--from-job", type=int, metavar="JOB", help="Go on from this job's stored stages")
 @click.option("--from-stage", metavar="STAGE", help="The last stage to take [default: all]")
-@from_layout_flag
+@flags.from_layout_flag
 @kind_flags
 @flags.reader_flags
 def submit(
