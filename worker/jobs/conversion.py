@@ -93,7 +93,7 @@ def pack_result(result: Result) -> PackedResult:
 
 
 def result_graph(graph: Graph, kind: str, options: Mapping[str, Any]) -> Graph:
-    """Return the graph that a job's result shows, which for an insertion has one edge more."""
+    """Return the graph that a job's result shows, such as with an inserted edge."""
     chosen = kind_named(kind)
     extend = getattr(chosen.engine, "result_graph", None)
     return graph if extend is None else extend(graph, chosen.options.from_dict(options))
@@ -105,6 +105,7 @@ def unpack_result(
     """Undo ``pack_result``. A view holds its own graph, so its revision is not read."""
     from lagen.drawing import Drawing
     from lagen.model.drawing import Box, Paths
+    from lagen.model.proxies import find_proxies
     from lagen.models.packing import unpack
     from lagen.views.storing import view_from_json
 
@@ -114,7 +115,7 @@ def unpack_result(
         engine: Any = kind_named(kind).engine
         return cast(Result, engine.result_from_dict(graph, data["record"]))
     # Asking the engine imports it, which is worth avoiding for the usual result.
-    if len(data["route_starts"]) != len(graph.edges) + 1:
+    if len(data["route_starts"]) != len(graph.edges) + 1 or find_proxies(graph):
         graph = result_graph(graph, kind, options)
     is_curved = data["curve_points"] is not None
     return Drawing(
