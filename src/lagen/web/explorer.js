@@ -13,6 +13,7 @@ export class Explorer {
   /** The view that is shown, or null. */
   view = null;
   #graph;
+  // The trail of the picture on the canvas, which stays there while the next one is drawn.
   #trail = [];
   #paper;
   #inspector;
@@ -39,9 +40,9 @@ export class Explorer {
   async show(graph, view) {
     const hadFocus = document.activeElement.closest(".cards, #trail");
     [this.#graph, this.view] = [graph, view];
-    this.#trail = trailTo(view, history.state?.trail ?? []);
-    const visit = (other) => this.#visit(other);
-    showTrail(this.#trail, (other) => this.#placeOf(other), visit);
+    const trail = trailTo(view, history.state?.trail ?? []);
+    const visit = (other) => this.#visit(other, trail);
+    showTrail(trail, (other) => this.#placeOf(other), visit);
     showSwitches(view, visit);
     byId("navigation").hidden = false;
 
@@ -49,22 +50,24 @@ export class Explorer {
     const notice = `Drawing: ${titleOf(view)}…`;
     const how = { query, notice, isView: true, refits: true, leavesRoom: true };
     const signal = await this.#paper.load(path, how);
-    this.#inspector.show({ ...this.source, isView: true }, focusOf(view));
+    this.#trail = trail;
+    this.#inspector.show({ ...this.source, view }, focusOf(view));
     this.#showContents();
     if (hadFocus) document.querySelector(".cards .card:not([hidden]) h1")?.focus();
     return signal;
   }
 
   hide() {
-    this.view = null;
+    [this.view, this.#trail] = [null, []];
     byId("navigation").hidden = byId("contents").hidden = true;
   }
 
   /** Open a group, or go to a node's neighbourhood. Return whether the picture changes. */
   pick(node) {
-    const isHere = !node || (node.id === this.view.around && !this.view.open);
+    const drawn = this.#trail.at(-1) ?? this.view;
+    const isHere = !node || (node.id === drawn.around && !drawn.open);
     if (isHere) this.#inspector.select(node);
-    else if (node.members) this.#visit(opening(this.view, node.id));
+    else if (node.members) this.#visit(opening(drawn, node.id));
     else this.select({ around: node.id });
     return !isHere;
   }
@@ -103,8 +106,8 @@ export class Explorer {
     return { graph: this.#graph.name, ...view };
   }
 
-  #visit(view) {
-    goTo(this.#placeOf(view), { trail: this.#trail });
+  #visit(view, trail = this.#trail) {
+    goTo(this.#placeOf(view), { trail });
   }
 
   /** The list is the way to the groups and nodes without a pointer. */

@@ -22,20 +22,21 @@ const MOST_NEIGHBOURS = 1000;
 export class Inspector {
   #viewer;
   #explore;
+  #open;
   #source = null;
   #selected = null;
   #asking = new AbortController();
 
-  /** `explore(selection)` goes to a view. */
-  constructor(viewer, explore) {
-    [this.#viewer, this.#explore] = [viewer, explore];
+  /** `explore(selection)` goes to a view, and `open(group)` into a group. */
+  constructor(viewer, { explore, open }) {
+    [this.#viewer, this.#explore, this.#open] = [viewer, explore, open];
   }
 
   /**
-   * Take up a new picture. `source` has its `graph` and `revision`, and whether it `isView`. The
+   * Take up a new picture. `source` has its `graph` and `revision`, and the `view` if it is not stored. The
    * selection follows a node from picture to picture unless another is named.
    */
-  show(source, id = source.isView ? null : this.#selected?.id) {
+  show(source, id = source.view ? null : this.#selected?.id) {
     this.#source = source;
     this.select(this.#viewer.picture?.nodes.get(id));
   }
@@ -62,10 +63,10 @@ export class Inspector {
       link && element("p", {}, link),
       attributes,
       this.#actions(node),
-      this.#pathSearch(node.id),
+      !node.members && this.#pathSearch(node.id),
       neighbours,
     ).scrollTop = 0;
-    if (!this.#source.isView) {
+    if (!this.#source.view) {
       const ids = (nodes) => nodes.map(({ id }) => id);
       fill(neighbours, this.#neighbours(ids(sourcesOf(node)), ids(targetsOf(node))));
     }
@@ -74,7 +75,7 @@ export class Inspector {
 
   /** Go to a node: its place in a whole layout, or its neighbourhood from a view. */
   goTo(id) {
-    if (this.#source.isView) return this.#explore({ around: id });
+    if (this.#source.view) return this.#explore({ around: id });
     const node = this.#viewer.picture.nodes.get(id);
     const hadFocus = byId("node").contains(document.activeElement);
     this.select(node);
@@ -95,17 +96,26 @@ export class Inspector {
 
   /** A view was simplified to be read, so its nodes stay clear and what it left out stays out. */
   #emphasisOn(node) {
-    if (!this.#source.isView) return emphasisAround(node);
+    if (!this.#source.view) return emphasisAround(node);
     const { items } = this.#viewer.picture;
     const accents = [...emphasisAround(node).accents].filter(([item]) => items.includes(item));
     return { accents: new Map(accents), dims: [] };
   }
 
   #actions(node) {
-    const view = (text, name) => button(text, () => this.#explore({ [name]: node.id }));
+    if (node.members)
+      return element(
+        "p",
+        {},
+        button("Open", () => this.#open(node)),
+      );
+    const view = (text, name) =>
+      button(text, () => this.#explore({ [name]: node.id }), {
+        ariaPressed: String(this.#source.view?.[name] === node.id),
+      });
     const zoom = () => this.#viewer.fitTo([node, ...sourcesOf(node), ...targetsOf(node)]);
     return [
-      !this.#source.isView &&
+      !this.#source.view &&
         element("p", {}, button("Zoom to its neighbours", zoom, { className: "link" })),
       element(
         "div",
@@ -143,8 +153,8 @@ export class Inspector {
 
   async #addDetails(id, attributes, neighbours) {
     const { signal } = (this.#asking = new AbortController());
-    const { graph, revision, isView } = this.#source;
-    const query = { id, revision, limit: isView ? MOST_NEIGHBOURS : 1 };
+    const { graph, revision, view } = this.#source;
+    const query = { id, revision, limit: view ? MOST_NEIGHBOURS : 1 };
     const node = await get(`${graphPath(graph)}/node`, query, signal).catch((error) => {
       // A stage also draws nodes that the graph does not have.
       if (error.status !== 404) throw error;
@@ -162,7 +172,7 @@ export class Inspector {
       ]),
     );
     const { predecessors, successors, in_degree: sources, out_degree: targets } = node;
-    if (isView) fill(neighbours, this.#neighbours(predecessors, successors, sources, targets));
+    if (view) fill(neighbours, this.#neighbours(predecessors, successors, sources, targets));
   }
 
   #neighbours(sources, targets, allSources = sources.length, allTargets = targets.length) {

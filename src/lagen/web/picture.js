@@ -59,7 +59,12 @@ export function addViewFacts(picture, layout) {
     from.omittedTargets.push(to);
     to.omittedSources.push(from);
   }
-  Object.assign(picture, { crossings: layout.metrics.crossings, isDirected: layout.directed });
+  const { metrics, directed, view } = layout;
+  Object.assign(picture, {
+    crossings: metrics.crossings,
+    isDirected: directed,
+    total: view?.nodes.total ?? nodes.size,
+  });
 }
 
 export const lineOf = (edge) => edge.marks.find((mark) => mark.stroke && !mark.fill);

@@ -12,7 +12,7 @@ export function showToolbar({ graph, info, picture, layout, isView, file, format
   byId("title").textContent = graph;
   fill(
     byId("figures"),
-    picture && (isView ? viewFigures(picture, info) : layoutFigures(picture, layout)),
+    picture && (isView ? viewFigures(picture) : layoutFigures(picture, layout)),
   );
   byId("search").disabled = !picture && !isView;
   byId("show-overview").hidden = isView || !layout;
@@ -35,18 +35,13 @@ function layoutFigures({ nodes, edges }, layout) {
   ];
 }
 
-function viewFigures({ nodes, edges, crossings }, info) {
+function viewFigures({ nodes, edges, crossings, total }) {
   const sizes = [...nodes.values()].map((node) => node.members?.length ?? 1);
   const held = sizes.reduce((sum, size) => sum + size, 0);
   const groups = [...nodes.values()].filter((node) => node.members).length;
-  const share = element(
-    "span",
-    {},
-    element("b", {}, number(held)),
-    ` of ${number(info.nodes)} nodes`,
-  );
+  const share = element("span", {}, element("b", {}, number(held)), ` of ${number(total)} nodes`);
   return [
-    held === info.nodes ? figure(held, "node") : share,
+    held === total ? figure(held, "node") : share,
     groups > 0 && figure(groups, "group"),
     figure(edges.length, "edge"),
     figure(crossings, "crossing"),

@@ -26,7 +26,10 @@ export class Workspace {
   #showsChanges = false;
   #formats;
   #paper = new Paper();
-  #inspector = new Inspector(this.#paper.viewer, (selection) => this.#explore(selection));
+  #inspector = new Inspector(this.#paper.viewer, {
+    explore: (selection) => this.#explore(selection),
+    open: (group) => this.#pick(group),
+  });
   #explorer = new Explorer(this.#paper, this.#inspector);
   #changes = new ChangesCard(this.#paper.viewer, () => this.#toggleChanges());
   #card = new JobCard();
@@ -63,8 +66,7 @@ export class Workspace {
     [this.#info, this.#showsChanges] = [info, "changes" in place];
     if (job) return this.#follow(job, signal);
     const view = viewIn(place);
-    const isPlain = isEmpty(view) && !isLarge(info);
-    const whole = layout || (isPlain && this.#timeline.latest);
+    const whole = layout || (this.#wantsLatest(view) && this.#timeline.latest);
     if (whole) return this.#showLayout(whole);
     if (isNew && isLarge(info)) foldSidebar();
     await this.#showView(view);
@@ -89,11 +91,17 @@ export class Workspace {
       if (isRevised) await this.#showView(this.#explorer.view);
     }
     if (!this.graph || !(await this.#timeline.isBehind(signal))) return;
-    const wasLatest = !this.#explorer.view && this.#layout?.id === this.#timeline.latest?.id;
+    const wasLatest =
+      this.#wantsLatest(this.#explorer.view) && this.#layout?.id === this.#timeline.latest?.id;
     await this.#timeline.reload();
     const isBusy = this.#stage || (this.#job && isActive(this.#job));
     if (wasLatest && !isBusy && this.#timeline.latest)
       await this.#showLayout(this.#timeline.latest);
+  }
+
+  /** A small graph is drawn as a view unasked only until it has a layout. */
+  #wantsLatest(view) {
+    return !view || (isEmpty(view) && !isLarge(this.#info));
   }
 
   #reset(graph) {
@@ -185,6 +193,7 @@ export class Workspace {
 
   async #showLayout(layout) {
     this.#following.abort();
+    if (this.#explorer.view) this.#paper.viewer.fit();
     this.#explorer.hide();
     this.#layout = layout;
     this.#stage = null;
