@@ -2,7 +2,8 @@
 // were opened in it, and the switches.
 
 const MOST_NODES_WHOLE = 150;
-export const OVERVIEW_NODES = 50;
+export const OVERVIEW_NODES = 40;
+const SELECTION_NODES = 60;
 export const SIMPLIFICATIONS = ["reduce", "hubs", "bundle"];
 const SWITCHES = [...SIMPLIFICATIONS, "simplify", "overview", "direction", "aspect"];
 const SELECTIONS = {
@@ -24,12 +25,16 @@ export const isEmpty = (view) => Object.keys(view).length === 0;
 export const focusOf = (view) => view.around ?? view.ancestors_of ?? view.descendants_of;
 export const isOn = (value) => String(value) === "true";
 
+const selects = (view) => Object.keys(SELECTIONS).some((name) => name in view);
+
 /** Fill in what makes a view of any size legible on the screen. */
 export function withDefaults(view) {
   const { simplify = true } = view;
-  const parts = Object.fromEntries(SIMPLIFICATIONS.map((name) => [name, simplify]));
+  // An overview has few edges anyway, and its hubs show how the graph is built.
+  const hubs = selects(view) || "simplify" in view ? simplify : false;
+  const overview = selects(view) ? SELECTION_NODES : OVERVIEW_NODES;
   const aspect = innerWidth >= innerHeight ? "16:9" : "3:4";
-  return { overview: OVERVIEW_NODES, aspect, simplify, ...parts, ...view };
+  return { overview, aspect, simplify, reduce: simplify, hubs, bundle: simplify, ...view };
 }
 
 export const selecting = (view, selection) => ({
@@ -44,7 +49,7 @@ export function stepsTo(view) {
   const groups = listOf(view.open);
   return [
     selecting(view, {}),
-    ...(Object.keys(SELECTIONS).some((name) => name in view) ? [selection] : []),
+    ...(selects(view) ? [selection] : []),
     ...groups.map((_, last) => ({ ...selection, open: groups.slice(0, last + 1) })),
   ];
 }

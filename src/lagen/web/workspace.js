@@ -46,7 +46,7 @@ export class Workspace {
     byId("pin").onclick = reporting(() => this.#togglePin());
     byId("changes").onclick = reporting(() => this.#toggleChanges());
     byId("show-whole").onclick = reporting(() => this.#showWhole());
-    byId("show-overview").onclick = () => this.#explore({ overview: OVERVIEW_NODES });
+    byId("show-overview").onclick = () => this.#explore(isLarge(this.#info) ? {} : { overview: OVERVIEW_NODES });
   }
 
   /** Show a job, a layout or a view. A graph alone means its latest layout, or its overview. */
