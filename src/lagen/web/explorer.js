@@ -93,7 +93,7 @@ export class Explorer {
       ...nodes.slice(1).map((node, at) => [edgeTo(node, nodes[at]), OUTGOING]),
       ...nodes.map((node) => [node, [source, target].includes(node.id) ? SELECTED : OUTGOING]),
     ]);
-    viewer.mark({ accents, dims: ["edge"] });
+    viewer.mark({ accents, dims: ["edge"], named: [] });
     const steps = items.length - 1;
     const entry = (id) => this.#inspector.entry(id);
     byId("contents").firstChild.after(

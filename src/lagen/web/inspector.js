@@ -90,7 +90,7 @@ export class Inspector {
     const name = isDrawn ? node.name : id;
     const size = isDrawn && node.members && element("small", {}, number(node.members.length));
     const [show, hide] = [() => this.#viewer.preview(node), () => this.#viewer.preview()];
-    const pointing = { onpointerenter: show, onfocus: show, onpointerleave: hide, onblur: hide };
+    const pointing = { onpointermove: show, onfocus: show, onpointerleave: hide, onblur: hide };
     return button([element("span", {}, name), size], action, { title: name, ...pointing });
   }
 
@@ -99,7 +99,7 @@ export class Inspector {
     if (!this.#source.view) return emphasisAround(node);
     const { items } = this.#viewer.picture;
     const accents = [...emphasisAround(node).accents].filter(([item]) => items.includes(item));
-    return { accents: new Map(accents), dims: [] };
+    return { accents: new Map(accents), dims: [], named: [] };
   }
 
   #actions(node) {

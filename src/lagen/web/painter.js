@@ -1,11 +1,14 @@
 // Paints a picture's items on a canvas, leaving out what is off screen or too small to see.
 
+import { SELECTED } from "./emphasis.js";
 import { centreOf, mix, sizeOf, touch, visibleBounds } from "./geometry.js";
 
 const DOT = "#1f3f94";
 const FAR_SCALE = 0.1;
 const READABLE_SCALE = 0.45;
 const MOST_NAMES = 200;
+const MOST_PAINTED_OVER = 600;
+const HALO = "rgb(255 214 64 / 0.45)";
 const OVERHANG = 40;
 const MOST_COVERED = 0.12;
 const PALEST_EDGE = 0.16;
@@ -65,6 +68,14 @@ export function* paintPicture(context, picture, view, emphasis) {
   }
 }
 
+/** Paint an emphasis over an image of the picture, at once. */
+export function paintOver(context, view, { accents }) {
+  veil(context, visibleBounds(context.canvas, view));
+  for (const [item, accent] of [...accents].slice(-MOST_PAINTED_OVER)) {
+    paintItem(context, item, view.scale, accent);
+  }
+}
+
 /** Lines never get thinner than a pixel. Where they would then merge into black, they get paler. */
 export function edgeOpacity({ edgeLength, bounds }, scale) {
   const [width, height] = sizeOf(bounds).map((side) => side * scale + 2 * OVERHANG);
@@ -83,6 +94,7 @@ export function paintItem(context, item, scale, accent = null) {
     context.fillRect(x - width / 2, y - height / 2, width, height);
     return;
   }
+  if (accent === SELECTED) paintHalo(context, item.bounds);
   for (const mark of item.marks) {
     // A cluster lies under its nodes, and its accent is painted over them.
     if (accent && item.kind === "cluster" && mark.path)
@@ -98,6 +110,13 @@ export function paintItem(context, item, scale, accent = null) {
     Object.assign(context, { strokeStyle: accent, lineWidth: 1.5 / scale }).setLineDash([]);
     context.strokeRect(left - 6, top - 3, right - left + 12, bottom - top + 6);
   }
+}
+
+function paintHalo(context, [left, top, right, bottom]) {
+  context.fillStyle = HALO;
+  context.beginPath();
+  context.roundRect(left - 6, top - 6, right - left + 12, bottom - top + 12, 14);
+  context.fill();
 }
 
 function veil(context, [left, top, right, bottom]) {

@@ -36,6 +36,7 @@ function layoutFigures({ nodes, edges }, layout) {
 }
 
 function viewFigures({ nodes, edges, crossings, total }) {
+  if (total === undefined) return null; // Still the picture of a stored layout.
   const sizes = [...nodes.values()].map((node) => node.members?.length ?? 1);
   const held = sizes.reduce((sum, size) => sum + size, 0);
   const groups = [...nodes.values()].filter((node) => node.members).length;

@@ -8,7 +8,7 @@ import { emphasisAround } from "./emphasis.js";
 import { boundsAround, centreOf, mixViews, sizeOf, touch, visibleBounds } from "./geometry.js";
 import { listen } from "./gestures.js";
 import { morph } from "./morph.js";
-import { aim, paintItem, paintPicture } from "./painter.js";
+import { aim, paintOver, paintPicture } from "./painter.js";
 
 const SLICE_MS = 12;
 const ITEMS_A_CHECK = 128;
@@ -20,7 +20,8 @@ const MARGIN = 24;
 const BOTTOM_MARGIN = 60;
 const CARD_WIDTH = 300;
 const PICK_SLACK = 3;
-const MOST_PREVIEWED = 600;
+// A pointer that only passes over nodes should not make the picture flicker.
+const PREVIEW_DELAY_MS = 150;
 
 const eased = (share) => share * share * (3 - 2 * share);
 
@@ -32,8 +33,7 @@ export class Viewer {
   #leavesRoom = false;
   #marks = null;
   #highlight = null;
-  #previewed = null;
-  #preview = [];
+  #preview = {};
   #onHover;
   #movement = null;
   #draft = null;
@@ -87,11 +87,10 @@ export class Viewer {
     this.#repaint();
   }
 
-  /** Paint a node's edges over the image for the moment, those that a view left out included. */
+  /** Let a node's edges stand out for the moment, those that a view left out included. */
   preview(node) {
-    if (node === this.#previewed) return;
-    const accents = node ? [...emphasisAround(node).accents] : [];
-    [this.#previewed, this.#preview] = [node, accents.slice(-MOST_PREVIEWED)];
+    if (node === this.#preview.node) return;
+    this.#preview = { node, due: performance.now() + PREVIEW_DELAY_MS };
     this.#requestFrame();
   }
 
@@ -214,11 +213,19 @@ export class Viewer {
       isDone = !this.picture || this.#advanceDraft();
       aim(context, this.#view);
       for (const image of [this.#fittedImage, this.#sharp]) if (image) paintImage(context, image);
-      for (const [item, accent] of this.#preview)
-        paintItem(context, item, this.#view.scale, accent);
+      isDone = this.#paintPreview(context) && isDone;
     }
     this.#frame = movement || !isDone ? requestAnimationFrame(() => this.#paint()) : 0;
     this.#canvas.ariaBusy = String(this.#frame !== 0);
+  }
+
+  /** Return false while the preview is not yet due. */
+  #paintPreview(context) {
+    const { node, due } = this.#preview;
+    if (!node) return true;
+    if (performance.now() < due) return false;
+    paintOver(context, this.#view, (this.#preview.emphasis ??= emphasisAround(node)));
+    return true;
   }
 
   /** A morph's last frame stands in until the new picture is painted. */

@@ -46,7 +46,8 @@ export class Workspace {
     byId("pin").onclick = reporting(() => this.#togglePin());
     byId("changes").onclick = reporting(() => this.#toggleChanges());
     byId("show-whole").onclick = reporting(() => this.#showWhole());
-    byId("show-overview").onclick = () => this.#explore(isLarge(this.#info) ? {} : { overview: OVERVIEW_NODES });
+    byId("show-overview").onclick = () =>
+      this.#explore(isLarge(this.#info) ? {} : { overview: OVERVIEW_NODES });
   }
 
   /** Show a job, a layout or a view. A graph alone means its latest layout, or its overview. */
@@ -125,7 +126,9 @@ export class Workspace {
     this.#showJob(null, []);
     this.#changes.hide();
     this.#timeline.point(null);
-    const signal = await this.#explorer.show(this.#info, view);
+    const showing = this.#explorer.show(this.#info, view);
+    this.#showToolbar();
+    const signal = await showing;
     this.#showToolbar();
     await this.#explorer.showPath(signal);
   }
