@@ -48,7 +48,7 @@ export class Explorer {
 
     const { path, query } = this.address;
     const notice = `Drawing: ${titleOf(view)}…`;
-    const how = { query, notice, isView: true, refits: true, leavesRoom: true };
+    const how = { query, notice, isView: true, refits: true, leavesRoom: true, hasStages: false };
     const signal = await this.#paper.load(path, how);
     this.#trail = trail;
     this.#inspector.show({ ...this.source, view }, focusOf(view));

@@ -81,8 +81,9 @@ export class Timeline {
     this.#current = layout;
     byId("slider").value = layout ? this.#index : this.#layouts.length;
     byId("changes").disabled = layout ? this.#index < 1 : this.#layouts.length < 2;
-    const text =
-      layout && `Layout ${layout.id} · revision ${layout.revision} · ${moment(layout.created_at)}`;
+    const text = layout
+      ? `Layout ${layout.id} · revision ${layout.revision} · ${moment(layout.created_at)}`
+      : "Stored layouts of the whole graph";
     byId("moment").textContent = byId("slider").ariaValueText = text;
   }
 

@@ -19,6 +19,8 @@ const READING_SCALE = 1.25;
 const MARGIN = 24;
 const BOTTOM_MARGIN = 60;
 const CARD_WIDTH = 300;
+// Up to this width, drawing.css sets the cards under the canvas.
+const NARROW_WINDOW = 800;
 const PICK_SLACK = 3;
 // A pointer that only passes over nodes should not make the picture flicker.
 const PREVIEW_DELAY_MS = 150;
@@ -31,6 +33,7 @@ export class Viewer {
   #view = { x: 0, y: 0, scale: 1 };
   #isFitted = true;
   #leavesRoom = false;
+  #hasStages = true;
   #marks = null;
   #highlight = null;
   #preview = {};
@@ -60,11 +63,12 @@ export class Viewer {
 
   /**
    * Show a picture, moving there from the one before. A zoom that the user chose is kept unless
-   * `refits`. With `leavesRoom`, a fitted picture stays clear of the cards.
+   * `refits`. With `leavesRoom`, a fitted picture stays clear of the cards, and with `hasStages` of
+   * their buttons.
    */
-  show(picture, { refits = false, leavesRoom = false } = {}) {
+  show(picture, { refits = false, leavesRoom = false, hasStages = true } = {}) {
     const before = this.picture;
-    [this.picture, this.#leavesRoom] = [picture, leavesRoom];
+    [this.picture, this.#leavesRoom, this.#hasStages] = [picture, leavesRoom, hasStages];
     this.#sharp = this.#fittedImage = this.#movement = this.#marks = this.#highlight = null;
     this.#isFitted ||= refits || !before;
     this.#hover(null);
@@ -118,13 +122,14 @@ export class Viewer {
   /** Return the view that shows the bounds. */
   #fitting(bounds = this.picture.bounds, leavesRoom = this.#leavesRoom) {
     const { clientWidth } = this.#canvas;
-    const covered = leavesRoom && clientWidth > 2 * CARD_WIDTH ? CARD_WIDTH : 0;
+    const covered = leavesRoom && innerWidth > NARROW_WINDOW ? CARD_WIDTH : 0;
     const [width, height] = sizeOf(bounds);
+    const bottom = this.#hasStages ? BOTTOM_MARGIN : MARGIN;
     const across = Math.max(clientWidth - 2 * MARGIN - covered, 50) / width;
-    const down = Math.max(this.#canvas.clientHeight - MARGIN - BOTTOM_MARGIN, 50) / height;
+    const down = Math.max(this.#canvas.clientHeight - MARGIN - bottom, 50) / height;
     const scale = Math.min(across, down, READING_SCALE);
     const [x, y] = centreOf(bounds);
-    return { x: x + covered / 2 / scale, y: y + (BOTTOM_MARGIN - MARGIN) / 2 / scale, scale };
+    return { x: x + covered / 2 / scale, y: y + (bottom - MARGIN) / 2 / scale, scale };
   }
 
   #pan(across, down) {

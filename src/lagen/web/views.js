@@ -29,12 +29,12 @@ const selects = (view) => Object.keys(SELECTIONS).some((name) => name in view);
 
 /** Fill in what makes a view of any size legible on the screen. */
 export function withDefaults(view) {
-  const { simplify = true } = view;
-  // An overview has few edges anyway, and its hubs show how the graph is built.
-  const hubs = selects(view) || "simplify" in view ? simplify : false;
+  // An overview has few edges, each with its own count: hubs and trunks would only hide them.
+  const { simplify = selects(view) } = view;
+  const parts = { reduce: view.simplify ?? true, hubs: simplify, bundle: simplify };
   const overview = selects(view) ? SELECTION_NODES : OVERVIEW_NODES;
   const aspect = innerWidth >= innerHeight ? "16:9" : "3:4";
-  return { overview, aspect, simplify, reduce: simplify, hubs, bundle: simplify, ...view };
+  return { overview, aspect, simplify, ...parts, ...view };
 }
 
 export const selecting = (view, selection) => ({
