@@ -15,13 +15,16 @@ def painted(page):
     expect(page.locator("#canvas")).to_have_attribute("aria-busy", "false")
 
 
+def pixels_of(page):
+    return imread(io.BytesIO(page.locator("#canvas").screenshot()))[:, :, :3] * 255
+
+
 def places_of(page, colour, is_moving=False):
     """Return the x and y of every pixel of the canvas that has this colour."""
     if not is_moving:
         painted(page)
-    pixels = imread(io.BytesIO(page.locator("#canvas").screenshot()))[:, :, :3] * 255
     wanted = list(bytes.fromhex(colour[1:]))
-    return np.argwhere(np.abs(pixels - wanted).max(axis=2) < 2)[:, ::-1]
+    return np.argwhere(np.abs(pixels_of(page) - wanted).max(axis=2) < 2)[:, ::-1]
 
 
 def show(page, server, **place):

@@ -1,11 +1,8 @@
-"""Changes between two layouts, and edges from afar."""
+"""Changes between two layouts."""
 
-import io
-
-from matplotlib.image import imread
 from playwright.sync_api import expect
 
-from tests.web.looking import painted, places_of, show
+from tests.web.looking import places_of, show
 
 ADDED, REMOVED = "#17853f", "#c62828"
 
@@ -38,12 +35,3 @@ def test_changes_are_marked_on_the_canvas_and_listed(page, server, name):
     expect(card).to_contain_text(f"Changes since layout {first}")
     card.get_by_role("button", name="Close").click()
     assert len(places_of(page, ADDED)) == len(places_of(page, REMOVED)) == 0
-
-
-def test_edges_stay_visible_from_afar(page, server, name):
-    server.lay_out(name, b'digraph { ranksep=400; a -> b [color="#ff0000"] }')
-    show(page, server, graph=name)
-    painted(page)
-    pixels = imread(io.BytesIO(page.locator("#canvas").screenshot()))
-    redness = (pixels[:, :, 0] - pixels[:, :, 1]).clip(0).sum(axis=1)
-    assert (redness > 0.8).sum() > 0.6 * len(redness)

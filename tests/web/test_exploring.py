@@ -3,12 +3,14 @@
 import json
 import re
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect
 
 from lagen.client import Client
-from tests.web.looking import INCOMING, OUTGOING, RED, painted, places_of, point_at, show
+from tests.web.looking import INCOMING, OUTGOING, RED, painted, pixels_of, places_of, point_at, show
 
+GROUP = "#eef4fb"
 MARKUP = "<img src=x onerror=alert(1)>&a=#"
 # Eight teams of thirty, and a few nodes of their own: top -> left -> red -> end, and two shortcuts.
 TEAMS = "".join(
@@ -55,7 +57,14 @@ def test_a_dropped_graph_opens_on_its_overview_and_groups_open(page, server, nam
     expect(page.locator("#figures")).to_contain_text(f"{len(largest['members'])} of {NODES} nodes")
     expect(page.locator("#contents h1")).to_be_focused()
 
-    page.go_back()
+    inside = page.locator("#figures").text_content()
+    find(page, page.locator("#search"), "core")
+    expect_trail(page, "Overview", re.compile("^Group "), "Around core")
+    page.select_option("#overview", "200")
+    page.locator("#trail a").nth(1).click()
+    expect(page.locator("#figures")).to_have_text(inside)
+
+    page.evaluate("history.go(-4)")
     expect_trail(page, "Overview")
     assert list(server.client.jobs(graph=name)) == []
     assert all("overview=" in url for url in requested if "/picture?" in url)
@@ -154,9 +163,29 @@ def test_between_a_stored_layout_and_its_views(page, server, name):
 
     show(page, server, job=server.lay_out(name, group_by="team")["id"])
     expect(page.locator("#figures")).to_contain_text("2 nodes")
-    page.mouse.click(*point_at(page, "#eef4fb"))
+    page.mouse.click(*point_at(page, GROUP))
     expect_trail(page, "Overview", "team=x")
     expect(page.locator("#contents .list button")).to_have_text(["a", "b"])
+
+
+def test_members_grow_out_of_their_group(page, server, name):
+    red = f'style=filled, fillcolor="{RED}", label="", width=2, height=1'
+    server.client.upload(name, f"digraph {{ a [team=x, {red}]; a -> b -> c -> d -> e }}".encode())
+    show(page, server, graph=name, group_by="team")
+    group = places_of(page, GROUP)[:, 1].mean()
+    page.emulate_media(reduced_motion="no-preference")
+    page.clock.install(time=0)
+    page.clock.pause_at(3600)
+    page.locator("#contents .list button").first.click()
+    expect(page.locator("#figures")).to_contain_text("1 of 5 nodes")
+    page.clock.run_for(275)
+    pixels = pixels_of(page)
+    growing = np.argwhere(pixels[:, :, 0] - pixels[:, :, 1] > 60)[:, 0]
+    page.clock.resume()
+    page.mouse.move(0, 0)
+    grown = places_of(page, RED)[:, 1]
+    assert 0 < len(growing) < len(grown) / 2
+    assert group + 20 < growing.mean() < grown.mean() - 20
 
 
 def test_a_read_token_explores(page, guarded, name):

@@ -5,6 +5,7 @@ import { lineOf, standInFor } from "./picture.js";
 import { aim, edgeOpacity, lineWidth, paintItem } from "./painter.js";
 
 const SAMPLES = 24;
+const FADING = 0.35;
 // Beyond this many edges only the nodes move, so that the frames stay quick.
 const MOST_EDGES = 1500;
 
@@ -15,25 +16,28 @@ export function morph(before, after) {
   const lines = hasEdges ? pairs(linesOf(before), linesOf(after)) : [];
   return (context, view, share) => {
     const visible = aim(context, view);
-    const fade = (from, to) => (context.globalAlpha = mix(from ? 1 : 0, to ? 1 : 0, share));
     const opacity = mix(...[before, after].map((end) => edgeOpacity(end, view.scale)), share);
+    // What leaves is gone before the new edges come, or the two pictures would be a tangle.
+    const [early, late] = [1 - share / FADING, 1 - (1 - share) / FADING].map((part) =>
+      Math.max(0, part),
+    );
     for (const [from, to] of lines) {
-      fade(from, to);
-      context.globalAlpha *= opacity;
+      context.globalAlpha = opacity * (from && to ? 1 : to ? late : early);
       paintLine(context, from ?? to, to ?? from, share, view.scale);
     }
     for (const [from, to] of nodes) {
-      fade(from, to);
       const [start, end] = [from ?? holder(before, to), to ?? holder(after, from)];
-      const way = [0, 1].map((axis) =>
-        mix(centreOf(start.bounds)[axis], centreOf(end.bounds)[axis], share),
-      );
-      paintNode(context, to ?? from, way, view.scale, visible);
+      const [first, last] = [start, end].map((node) => centreOf(node.bounds));
+      const centre = [0, 1].map((axis) => mix(first[axis], last[axis], share));
+      const presence = mix(from ? 1 : 0, to ? 1 : 0, share);
+      const isInPlace = start === end;
+      context.globalAlpha = isInPlace && !to ? early : presence;
+      paintNode(context, to ?? from, centre, isInPlace ? 1 : presence, view.scale, visible);
     }
   };
 }
 
-/** A node comes out of the group that held it in the other picture, and goes back into it. */
+/** A node grows out of the group that held it in the other picture, and shrinks back into it. */
 const holder = (other, node) => standInFor(other, node.members?.[0] ?? node.id) ?? node;
 
 function pairs(before, after) {
@@ -65,12 +69,12 @@ function paintLine(context, from, to, share, scale) {
   context.stroke();
 }
 
-function paintNode(context, node, centre, scale, visible) {
-  const shift = centreOf(node.bounds).map((own, axis) => centre[axis] - own);
-  const bounds = node.bounds.map((side, index) => side + shift[index % 2]);
+function paintNode(context, node, centre, size, scale, visible) {
+  const own = centreOf(node.bounds);
+  const bounds = node.bounds.map((side, index) => side + centre[index % 2] - own[index % 2]);
   if (!touch(bounds, visible)) return;
   context.save();
-  context.translate(...shift);
+  context.transform(size, 0, 0, size, centre[0] - own[0] * size, centre[1] - own[1] * size);
   paintItem(context, node, scale);
   context.restore();
 }

@@ -5,7 +5,7 @@ const MOST_NODES_WHOLE = 150;
 export const OVERVIEW_NODES = 40;
 const SELECTION_NODES = 60;
 export const SIMPLIFICATIONS = ["reduce", "hubs", "bundle"];
-const SWITCHES = [...SIMPLIFICATIONS, "simplify", "overview", "direction", "aspect"];
+const SWITCHES = [...SIMPLIFICATIONS, "simplify", "direction", "aspect"];
 const SELECTIONS = {
   around: (node) => `Around ${node}`,
   ancestors_of: (node) => `Ancestors of ${node}`,
@@ -59,8 +59,10 @@ export const keyOf = (view) =>
   JSON.stringify([...Object.keys(SELECTIONS), "open"].map((name) => listOf(view[name])));
 
 export function withSwitchesOf(other, view) {
-  const switches = Object.entries(other).filter(([name]) => SWITCHES.includes(name));
-  return { ...without(view, SWITCHES), ...Object.fromEntries(switches) };
+  // An opened group exists only at the size of overview that it was found in.
+  const names = view.open ? SWITCHES : [...SWITCHES, "overview"];
+  const switches = Object.entries(other).filter(([name]) => names.includes(name));
+  return { ...without(view, names), ...Object.fromEntries(switches) };
 }
 
 export function titleOf(view) {
