@@ -40,7 +40,7 @@ class Picture:
         self.edges = self.data["edges"]
         self.lines = [shapely.LineString(edge["points"]) for edge in self.edges]
         self.nodes = {
-            n["id"]: n for n in self.data["nodes"] if "cluster_proxy" not in n.get("attrs", {})
+            n["id"]: n for n in self.data["nodes"] if "cluster" not in n
         }
         self.boxes = defaultdict(dict)
         for box in self.data["boxes"]:

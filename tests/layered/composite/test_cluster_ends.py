@@ -121,3 +121,9 @@ def test_lhead_counts_unless_compound_is_switched_off(setting, is_cut):
     drawing = lagen.layout(dot(f"{setting} subgraph cluster_A {{ a }} x -> a [lhead=cluster_A]"))
     box = clusters_of(drawing)["A"]
     assert (drawing.edges[0].points[-1][1] == pytest.approx(box["y"] - box["height"] / 2)) == is_cut
+
+
+def test_parallel_edges_that_share_a_bus_into_a_cluster_are_both_visible():
+    graph = dot("""1; 3; subgraph cluster_0 { 4; 5; 6 } { rank=min; 3; 6; 4 } { rank=sink; 5 }
+        3 -> 6; 1 -> 6 [lhead=cluster_0, label=uses]; 1 -> 6 [lhead=cluster_0]""")
+    assert guarantees.faults(lagen.layout(graph, routing="orthogonal")) == []

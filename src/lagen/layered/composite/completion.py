@@ -36,7 +36,7 @@ def complete_routes(
     method: RoutingMethod,
     control: Control,
 ) -> None:
-    """Lead edges on inside the blocks, and draw those at lanes and those that are too short."""
+    """Lead edges on inside the blocks, and draw those at lanes and those that do not show."""
     problem, going_on = sheet.problem, {end.edge for end in inward}
     at_clusters = [
         edge
@@ -44,10 +44,15 @@ def complete_routes(
         for edge, ends in part.edges.items()
         if any(end.cluster or end.item < 0 for end in ends)
     ]
-    for edge in at_clusters:
-        is_whole = problem.ends_at_cluster(edge) and edge not in going_on
-        if is_whole and _length(sheet.routes[edge].points) < SHORTEST_EDGE:
-            del sheet.routes[edge]
+    # Parallel edges that would have parted only inside the cluster have the same tips.
+    drawn_tips: set[bytes] = set()
+    for edge in sorted(at_clusters, key=lambda edge: edge not in problem.measures.edge_labels):
+        path = sheet.routes[edge].points
+        if problem.ends_at_cluster(edge) and edge not in going_on:
+            tips = path[[0, -1]].round().tobytes()
+            if _length(path) < SHORTEST_EDGE or tips in drawn_tips:
+                del sheet.routes[edge]
+            drawn_tips.add(tips)
         if not _has_its_label(sheet, edge):
             sheet.boxes.pop(("label", edge), None)
     missing = [edge for edge in range(len(problem.sources)) if edge not in sheet.routes]
