@@ -39,9 +39,7 @@ class Picture:
         self.graph, self.data = drawing.graph, drawing.to_dict()
         self.edges = self.data["edges"]
         self.lines = [shapely.LineString(edge["points"]) for edge in self.edges]
-        self.nodes = {
-            n["id"]: n for n in self.data["nodes"] if "cluster" not in n
-        }
+        self.nodes = {n["id"]: n for n in self.data["nodes"] if "cluster" not in n}
         self.boxes = defaultdict(dict)
         for box in self.data["boxes"]:
             self.boxes[box["role"]][box["owner"]] = box

@@ -10,7 +10,7 @@ import lagen
 from lagen import Edge, Graph, Node
 from lagen.layered.obstacles.visibility import crossed_boxes, shortest_polyline
 from tests.layered import guarantees
-from tests.layered.support import ROUTINGS, seeded
+from tests.layered.support import ROUTINGS, dot, seeded
 
 
 def placed(boxes, pairs):
@@ -71,3 +71,13 @@ def test_orthogonal_routes_through_one_passage_take_a_track_each():
     edges = lagen.layout(graph, pins="all", routing="orthogonal").edges
     for one, other in combinations((shapely.LineString(edge.points) for edge in edges), 2):
         assert one.intersection(other.buffer(2)).length < 10
+
+
+@pytest.mark.parametrize("routing", ROUTINGS)
+def test_a_route_leaves_a_records_field_by_an_outer_side(routing):
+    graph = dot("""a [shape=record, label="<l> left | <m> middle | <r> right", x=0, y=0]
+        b [x=300, y=0]; a:l -> b; a:m -> b""")
+    drawing = lagen.layout(graph, pins="all", routing=routing)
+    record, (left, middle) = drawing.nodes["a"], (edge.points[0] for edge in drawing.edges)
+    assert left[0] < -record.width / 4 < middle[0] < record.width / 4
+    assert guarantees.faults(drawing, guarantees.WITH_PINS, routing) == []

@@ -12,7 +12,7 @@ from lagen.appearance.values import flag
 from lagen.drawing import Drawing
 from lagen.errors import InputError, LagenWarning, quoted
 from lagen.layered.context import Context
-from lagen.layered.model.clusters import Clusters, nesting
+from lagen.layered.model.clusters import Clusters
 from lagen.layered.model.problem import Problem
 from lagen.layered.options import LayeredOptions
 from lagen.layered.pinning.pins import Pins, find_pins
@@ -72,9 +72,14 @@ def make_plan(problem: Problem, options: LayeredOptions) -> Plan | None:
 
 
 def _lanes(problem: Problem) -> list[int]:
-    with warnings.catch_warnings(action="ignore", category=LagenWarning):
-        parents, subgraphs, _ = nesting(problem.graph)
-    lanes = [index for index, parent in zip(subgraphs, parents, strict=True) if not parent][1:]
+    lanes: list[int] = []
+    covered: set[int | None] = set()
+    for index, subgraph in enumerate(problem.graph.subgraphs):
+        if subgraph.parent in covered:
+            covered.add(index)
+        elif subgraph.is_cluster:
+            covered.add(index)
+            lanes.append(index)
     if not lanes:
         warnings.warn("there are no clusters to draw as lanes", LagenWarning, stacklevel=2)
     return lanes

@@ -93,7 +93,7 @@ def find_clusters(
     """Return the clusters that hold a node, if there are any."""
     if not any(subgraph.is_cluster for subgraph in graph.subgraphs):
         return None
-    parents, subgraphs, homes = nesting(graph)
+    parents, subgraphs, homes = _nesting(graph)
     used = np.bincount(homes, minlength=len(parents)) > 0
     for cluster in range(len(parents) - 1, 0, -1):
         used[parents[cluster]] |= used[cluster]
@@ -162,7 +162,7 @@ def label_justification(graph: Graph, subgraph: int) -> int:
     )
 
 
-def nesting(graph: Graph) -> tuple[list[int], list[int], Ints]:
+def _nesting(graph: Graph) -> tuple[list[int], list[int], Ints]:
     """Return the ``parents``, ``subgraphs`` and ``homes`` of all clusters, empty ones too."""
     indices = node_indices(graph)
     parents, subgraphs = [0], [-1]
