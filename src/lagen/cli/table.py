@@ -17,6 +17,7 @@ COMMANDS = {
     "retry": ("lagen.cli.submit:retry", "Queue an ended job again, to go on from its stages."),
     "graphs": ("lagen.cli.graphs:graphs", "List the stored graphs."),
     "graph": ("lagen.cli.graphs:graph", "Add, patch, query, export or delete a stored graph."),
+    "draw": ("lagen.cli.draw:draw", "Draw a stored graph, or a view of it."),
     "query": ("lagen.cli.queries:query", "Search a stored graph, or find its paths and cycles."),
     "history": ("lagen.cli.history:history", "List, search or chart a graph's layouts."),
     "show": ("lagen.cli.history:show", "Write a stored layout, or list some of its nodes."),
