@@ -34,6 +34,8 @@ def results():
     with patch.multiple("lagen.layered.linear_segments.choice", _TOO_MANY_DUMMIES=0):
         yield "vertical segments", lagen.layout(tangle, effort="fast")
     yield "planarize", lagen.planarize(networkx.petersen_graph(), effort="fast")
+    ported = lagen.read(io.StringIO("digraph { a:n -> {b c}; a:e -> b:s; c -> a:w }"))
+    yield "ports", lagen.planarize(ported, effort="fast")
     dense = networkx.gnm_random_graph(8, 22, seed=1)
     yield "reinsertion", lagen.planarize(dense, improvement="reinsertion", effort="fast")
     yield "variable", lagen.planarize(dense, insertion="variable", effort="fast")
