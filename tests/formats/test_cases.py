@@ -70,6 +70,8 @@ def test_a_file_gives_the_graph_that_is_meant(name, keeps_name):
         ("source,target\nNA,NULL\n", "NA>NULL"),
         ('"a" "b"\n"a" 0 1\n"b" 0 0\n', "a>b"),
         ("node;b;a\na;;0\nb;;TRUE\n", "b>a"),
+        (",A,B,Total\na,NaN,1,1\nb,0,0,0\nTotal,0,1,1\n", "A>B"),
+        ("id,parent\n1.0,\n2.0,1\n", "1.0>2.0"),
         ("a,b,c\n0,1,0\n0,0,0\n0,0,0\n", "a>b c"),
         (",0,1,2\n0,0,1,0\n1,0,0,1\n2,0,0,0\n", "0>1 1>2"),
         (",x,y\na,1,0\nb,1,1\n", "a>x b>x b>y"),
@@ -168,6 +170,8 @@ def test_workbooks_with_a_format_in_the_last_column_or_a_matrix():
         ("%%MatrixMarket matrix coordinate pattern general\n2 2 1\n1 3\n", ":3: bad Matrix Market"),
         ("%%MatrixMarket matrix coordinate pattern general\n2 2 9999999999\n", "LAGEN_MAX_EDGES"),
         ("*Vertices 2\n*Arcs\n1 3\n", ":3: expected a vertex from 1 to 2"),
+        (",a,b\na,0,1\nb,#DIV/0!,0\n", ":3: the matrix holds '#DIV/0!'"),
+        ("a,,b,c\n0,a,1,0\n0,b,0,1\n0,c,0,0\n", "not its first column"),
         ("*Vertices 999999999\n", "LAGEN_MAX_NODES"),
         (
             '<gexf><graph><edges>\n<edge source="a" target="a"/></edges></graph></gexf>',

@@ -126,6 +126,7 @@ def _with_defaults_of_dot(graph: Graph) -> Graph:
     for owners in ([graph], graph.subgraphs, graph.nodes, labelled):
         for owner in owners:
             owner.attrs.setdefault("fontname", font)
+    graph.attrs.setdefault("compound", Implied("false"))
     graph.attrs.setdefault("pad", Implied(_DOT_PAD))
     if "resolution" not in graph.attrs:
         graph.attrs.setdefault("dpi", Implied(_DOT_DPI))

@@ -15,7 +15,7 @@ from lagen.model.limits import enforce
 
 def read(source: Source) -> list[Graph]:
     """A matrix that is not square joins its rows, "r1" and on, to its columns, "c1" and on."""
-    lines = (line.strip() for line in source.text.strip().split("\n"))
+    lines = (" ".join(line.split()) for line in source.text.strip().split("\n"))
     data = "\n".join([*lines, ""]).encode(errors="replace")
     builder = GraphBuilder()
     try:

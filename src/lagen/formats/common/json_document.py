@@ -65,7 +65,10 @@ class JsonDocument:
             gap = _GAP.match(text, end)
             position = gap.end() if gap else end
             if position == len(text):
-                return values if len(values) > 1 or self._is_lines else value
+                is_whole = isinstance(value, list) and all(
+                    isinstance(v, list | dict) for v in value
+                )
+                return values if len(values) > 1 or (self._is_lines and not is_whole) else value
             if "\n" not in text[end:position]:
                 raise json.JSONDecodeError("Extra data", text, position)
 

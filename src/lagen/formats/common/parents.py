@@ -1,7 +1,9 @@
 """Lists of things that each name their parent, as databases and data frames hold trees."""
 
 import re
-from collections.abc import Container, Iterable
+from collections.abc import Iterable
+from decimal import Decimal
+from functools import cached_property
 
 #: The names of such columns, in lower case and without punctuation, the likeliest first.
 PARENT_NAMES = (
@@ -13,6 +15,7 @@ OWN_NAMES = ("id", "employeeid", "name", "node", "employee")
 _MISSING = frozenset(
     {"", "null", "(null)", "na", "n/a", "#n/a", "<na>", "nan", "none", "nil", "\\n"}
 )
+_NUMBER = re.compile(r"-?\d{1,30}(?:[.,]\d{1,30}(?:[eE]\+?\d\d?)?)?")
 _WHOLE = re.compile(r"(-?\d+)[.,]0+")
 
 
@@ -30,14 +33,34 @@ def parent_column(columns: Iterable[str]) -> tuple[int, int] | None:
     return None if parent is None or own is None else (parent, own)
 
 
-def parent_meant(text: str, ids: Container[str]) -> str | None:
-    """Return the id that a parent's cell means, or None for a root. An id is always itself."""
-    if text in ids:
-        return text
-    if text.casefold() in _MISSING:
-        return None
-    # pandas turns a column of whole numbers with a gap into floating point.
-    return whole[1] if (whole := _WHOLE.fullmatch(text)) and whole[1] in ids else text
+class Ids:
+    """The ids of the things listed, among which a parent is looked up."""
+
+    def __init__(self, ids: Iterable[str]) -> None:
+        self._ids = dict.fromkeys(ids)
+
+    def parent_meant(self, text: str) -> str | None:
+        """Return the id that a parent's cell means, or None for a root. An id is always itself."""
+        if text in self._ids:
+            return text
+        if is_missing(text):
+            return None
+        # pandas turns a column of whole numbers with a gap into floating point.
+        value = _value(text)
+        return text if value is None else self._by_value.get(value, text)
+
+    @cached_property
+    def _by_value(self) -> dict[Decimal | None, str]:
+        return {_value(name): name for name in reversed(self._ids)}
+
+
+def is_missing(text: str) -> bool:
+    """Whether a cell is how a database, R or pandas writes that there is no value."""
+    return text.casefold() in _MISSING
+
+
+def _value(text: str) -> Decimal | None:
+    return Decimal(text.replace(",", ".")) if _NUMBER.fullmatch(text) else None
 
 
 def without_point(text: str) -> str | None:

@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 
 from lagen.errors import InputError
 from lagen.formats.common.json_document import identifier, items, mapping, objects
-from lagen.formats.common.parents import parent_column, parent_meant
+from lagen.formats.common.parents import Ids, parent_column
 from lagen.formats.common.vocabulary import to_number, to_text
 from lagen.formats.table.columns import names_pair
 
@@ -142,11 +142,11 @@ def _with_parents(nodes: list[Record]) -> Record:
     parent_key, own_key = (keys[column] for column in columns)
     for node in nodes:
         node["id"] = identifier(node.pop(own_key, None), "a node's id")
-    ids, edges = {named(node)["id"] for node in nodes}, []
+    ids, edges = Ids(named(node)["id"] for node in nodes), []
     for node in nodes:
         given = node.pop(parent_key, None)
         for parent in given if isinstance(given, list) else [given]:
-            if parent is not None and (meant := parent_meant(to_text(parent), ids)) is not None:
+            if parent is not None and (meant := ids.parent_meant(to_text(parent))) is not None:
                 edges.append([meant, node["id"]])
     return {"nodes": nodes, "edges": edges, OPEN: True}
 

@@ -26,6 +26,7 @@ _OTHER_PAIRS = (
 _PAIRS = [tuple(pair.split("/")) for pair in f"{_PLAIN_PAIRS} {_OTHER_PAIRS}".split()]
 _FILLER = re.compile(r"^(?:node|vertex|id)(?=..)|(?<=.)(?:node|vertex)?(?:id|name)?$")
 _TITLE = re.compile(r"[^\W\d][^\d.-]+\d?")
+_TOTALS = frozenset({"total", "totals", "grand total", "sum", "summe", "gesamt"})
 _SETTLE = "--header or --no-header says which"
 
 
@@ -57,6 +58,10 @@ def names_pair(cells: Sequence[str]) -> tuple[int, int] | None:
             if source in names and target in names:
                 return names.index(source), names.index(target)
     return None
+
+
+def is_total(cell: str) -> bool:
+    return cell.casefold().rstrip(":") in _TOTALS
 
 
 def find_columns(rows: list[Row], source: Source) -> Columns:
@@ -149,7 +154,11 @@ def _is_unusual_header(rows: list[Row], source: Source) -> bool:
 
 def _is_exported_header(first: Row, body: list[Row]) -> bool:
     """Whether a data frame wrote it: with nothing above the row names, or with 0, 1 above text."""
-    if len(first.cells) > 2 and not first.cells[0] and all(row.cells[0] for row in body):
+    if (
+        len(first.cells) > 2
+        and not first.cells[0]
+        and 2 * sum(bool(row.cells[0]) for row in body) > len(body)
+    ):
         return True
     return _is_counting(first) and not any(
         is_number(cell) for row in body for cell in row.cells[:2]

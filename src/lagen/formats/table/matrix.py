@@ -3,11 +3,12 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from lagen.errors import InputError, quoted
+from lagen.errors import InputError, listed, quoted
 from lagen.formats.common.builder import GraphBuilder
+from lagen.formats.common.parents import is_missing
 from lagen.formats.common.source import Source, at_line
 from lagen.formats.common.vocabulary import to_number
-from lagen.formats.table.columns import HEADER_WITHIN, SAMPLE_ROWS, Row, names_ends
+from lagen.formats.table.columns import HEADER_WITHIN, SAMPLE_ROWS, Row, is_total, names_ends
 from lagen.formats.table.decimals import Decimals, is_number
 from lagen.model.graph import Graph
 
@@ -17,7 +18,7 @@ Entry = tuple[str, str, float]
 _SETTLE = "--format matrix or --format edgelist says which"
 # No more of each row is looked at to decide.
 _SAMPLE_COLUMNS = 50
-_TRUTH = {"true": "1", "false": "0", "": "0"}
+_TRUTH = {"true": "1", "false": "0"}
 
 
 class MatrixShape(NamedTuple):
@@ -46,6 +47,10 @@ def find_matrix(sample: list[Row], source: Source) -> MatrixShape | None:
     for shape in _shapes(rows, start, options.header) if rows and start < HEADER_WITHIN else ():
         body = rows[shape.first - start :]
         entries = [[_spelt(cell) for cell in row[shape.left :][: len(shape.names)]] for row in body]
+        if shape.has_row_names and _repeats_names(
+            shape.names, [row[shape.left - 1] for row in body if len(row) >= shape.left], entries
+        ):
+            return shape
         if not body or not all(
             is_number(cell) for row in entries for cell in row[:_SAMPLE_COLUMNS]
         ):
@@ -62,6 +67,7 @@ def find_matrix(sample: list[Row], source: Source) -> MatrixShape | None:
             fits = is_square and _is_bare_matrix(entries, has_names, sample[start], options.header)
         if fits:
             return shape
+    _refuse_displaced_names(rows, sample[start].line if sample else 1)
     if is_named:
         raise InputError(
             "expected a square table of numbers, with or without the nodes' names", line=1
@@ -72,34 +78,45 @@ def find_matrix(sample: list[Row], source: Source) -> MatrixShape | None:
 def read_matrix(shape: MatrixShape, rows: Iterable[Row], source: Source) -> Graph:
     """Read the rows of entries. A node without a name is its row's number, from 0."""
     builder, decimals, names = GraphBuilder(), Decimals(source, (), False), shape.names
-    for name in names:
+    by_case = {name.casefold(): name for name in names}
+    columns = [(at, name) for at, name in enumerate(names, shape.left) if not is_total(name)]
+    for _, name in columns:
         builder.add_node(name, {})
+    tails: list[str] = []
+
+    def row_entries(cells: list[str]) -> Iterator[Entry]:
+        is_surplus = not shape.has_row_names and len(tails) == len(names)
+        if is_surplus or any(cells[shape.left + len(names) :]):
+            raise InputError(f"the matrix has more than {len(names)} rows or columns")
+        name = cells[shape.left - 1] if shape.has_row_names else names[len(tails)]
+        if not name:
+            raise InputError("this row of the matrix has no name")
+        if is_total(name):
+            return
+        tails.append(name if name in builder.nodes else by_case.get(name.casefold(), name))
+        builder.ensure_node(tails[-1])
+        for at, head in columns:
+            if at < len(cells) and cells[at] != "0":
+                value = to_number(decimals.read("entry", _spelt(cells[at])))
+                if value is None:
+                    raise InputError(f"the matrix holds {quoted(cells[at])}, which is no number")
+                yield from [(tails[-1], head, value)] * bool(value)
 
     def entries() -> Iterator[Entry]:
-        for number, (line, cells, _) in enumerate(row for row in rows if not row.is_comment):
+        for row in rows:
             try:
-                if any(cells[shape.left + len(names) :]) or not (
-                    shape.has_row_names or number < len(names)
-                ):
-                    raise InputError(f"the matrix has more than {len(names)} rows or columns")
-                tail = (
-                    builder.ensure_node(cells[shape.left - 1]).id
-                    if shape.has_row_names
-                    else names[number]
-                )
-                for head, cell in zip(names, cells[shape.left :], strict=False):
-                    value = 0 if cell == "0" else to_number(decimals.read("entry", _spelt(cell)))
-                    if value is None:
-                        raise InputError(f"the matrix holds {quoted(cell)}, which is no number")
-                    if value:
-                        yield tail, head, value
+                yield from () if row.is_comment else row_entries(row.cells)
             except InputError as error:
-                raise at_line(error, line) from None
+                raise at_line(error, row.line) from None
 
-    return matrix_graph(builder, entries())
+    graph = _graph(builder, entries())
+    unpaired = sorted(set(tails) ^ {name for _, name in columns})
+    if unpaired and len(unpaired) < len(graph.nodes):
+        source.warn(f"the matrix has only a row or only a column for {listed(unpaired)}")
+    return graph
 
 
-def matrix_graph(builder: GraphBuilder, entries: Iterable[Entry]) -> Graph:
+def _graph(builder: GraphBuilder, entries: Iterable[Entry]) -> Graph:
     """Add the edges. A symmetric matrix is an undirected graph, with one edge for each pair."""
     values: dict[tuple[str, str], float] = {}
     for tail, head, value in entries:
@@ -118,7 +135,7 @@ def matrix_graph(builder: GraphBuilder, entries: Iterable[Entry]) -> Graph:
 
 
 def _spelt(cell: str) -> str:
-    return _TRUTH.get(cell.lower(), cell)
+    return "0" if is_missing(cell) else _TRUTH.get(cell.lower(), cell)
 
 
 def _shapes(rows: list[list[str]], start: int, header: bool | None) -> Iterator[MatrixShape]:
@@ -144,6 +161,22 @@ def _span(cells: Sequence[str]) -> list[int]:
     return filled[:1] + filled[-1:]
 
 
+def _repeats_names(names: list[str], labels: list[str], entries: list[list[str]]) -> bool:
+    """Rows that bear the columns' names are a matrix, even if some of its cells are damaged."""
+    shared = {name.casefold() for name in names} & {label.casefold() for label in labels}
+    cells = [cell for row in entries for cell in row[:_SAMPLE_COLUMNS]]
+    is_numeric = 2 * sum(map(is_number, cells)) > len(cells)
+    return is_numeric and sum(not is_number(name) for name in shared) > max(len(labels) / 2, 1)
+
+
+def _refuse_displaced_names(rows: list[list[str]], line: int) -> None:
+    names = {cell for cell in rows[0] if cell and not is_number(cell)} if rows else set()
+    for column in range(len(rows[0])) if len(names) == len(rows) - 1 > 2 else ():
+        if {row[column] for row in rows[1:] if column < len(row)} == names:
+            cause = "this looks like an adjacency matrix whose rows' names are not its first column"
+            raise InputError(f"{cause}; move them there, or give --format edgelist", line=line)
+
+
 def _is_named_matrix(
     shape: MatrixShape,
     body: list[list[str]],
@@ -151,13 +184,11 @@ def _is_named_matrix(
     has_corner: bool,
     is_square: bool,
 ) -> bool:
-    """The rows bear the columns' names, or else join one set of names to another by 0 and 1."""
+    """The rows bear the columns' numbers, or else join one set of names to another by 0 and 1."""
     labels = [row[shape.left - 1] for row in body]
     if is_square and len(set(labels)) == len(labels) and set(labels) <= set(shape.names):
         # pandas numbers the rows and columns of an edge list in the same way.
-        return not all(map(is_number, labels)) or (
-            has_corner and (len(labels) > 3 or _is_typical(entries))
-        )
+        return has_corner and (len(labels) > 3 or _is_typical(entries))
     is_plain = has_corner and not names_ends(shape.names) and not any(map(is_number, labels))
     return is_plain and all(labels) and _is_binary(entries)
 

@@ -9,19 +9,18 @@ from lagen.formats.common.builder import GraphBuilder
 from lagen.formats.common.parents import (
     OWN_NAMES,
     PARENT_NAMES,
-    parent_meant,
+    Ids,
     plain_name,
     without_point,
 )
 from lagen.formats.common.source import Source, at_line
-from lagen.formats.table.columns import SAMPLE_ROWS, Columns, Row, find_columns
+from lagen.formats.table.columns import SAMPLE_ROWS, Columns, Row, find_columns, is_total
 from lagen.formats.table.decimals import Decimals, is_number
 from lagen.formats.table.matrix import find_matrix, read_matrix
 from lagen.model.checks import NUMBERS
 from lagen.model.graph import Graph
 
 _OF_AN_EDGE = ("weight", "minlen")
-_TOTALS = frozenset({"total", "totals", "grand total", "sum", "summe", "gesamt"})
 _LONGEST_DICTIONARY = 10_000
 
 
@@ -109,7 +108,7 @@ class _Table:
             raise InputError("the edge has no source")
         if isinstance(tail, FailedFormula) or isinstance(head, FailedFormula):
             raise InputError(f"a formula has failed in the edge {quoted(tail)} -> {quoted(head)}")
-        if not head and tail.casefold().rstrip(":") in _TOTALS:
+        if not head and is_total(tail):
             self._source.warn(f"skipped line {row.line} as a row of totals")
             return
         if self._has_roots and head:
@@ -131,11 +130,21 @@ class _Table:
         self._builder.expect(edges=len(self._parents) - len(self._builder.nodes))
 
     def _join_parents(self) -> None:
-        builder, children = self._builder, set(self._builder.nodes)
+        builder, children = self._builder, Ids(self._builder.nodes)
+        written, last, _ = self._parents[-1]
+        if (
+            is_total(last)
+            and written not in builder.nodes
+            and last not in {p for p, *_ in self._parents}
+        ):
+            self._source.warn(f"skipped {quoted(last)} as a row of totals")
+            del self._parents[-1]
+            if all(child != last for _, child, _ in self._parents):
+                del builder.nodes[last]
         # Nodes are listed as the rows name them, each parent before its child.
         order: dict[str, None] = {}
         for written, child, data in self._parents:
-            if (parent := parent_meant(written, children)) is not None:
+            if (parent := children.parent_meant(written)) is not None:
                 builder.add_edge(builder.ensure_node(parent).id, child, data)
                 order[parent] = None
             order[child] = None
