@@ -74,6 +74,8 @@ def without_contradictions(graph: OrderingGraph, levels: Ints) -> OrderingGraph:
     Lanes come first, then ``ordering=out``, ``ordering=in`` and flat edges, each as written. In a
     large graph with very many contradictions, the last of the contested demands are not tried.
     """
+    if not (graph.flats.size or graph.has_precedences):
+        return graph
     contested = contested_slots(graph, levels)
     if not contested.size:
         return graph

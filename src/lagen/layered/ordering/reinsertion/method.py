@@ -28,7 +28,7 @@ RECIPES = {
     "default": Recipe(
         starts=8,
         chains=1,
-        least_work=7e4,
+        least_work=4e4,
         work=320,
         most_work=2e8,
         opening_rounds=2,

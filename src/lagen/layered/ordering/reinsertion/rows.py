@@ -59,7 +59,8 @@ class RowChoice:
         task, crossings = self._task, self._task.start.crossings
         hoped = _LEAST_SHARE_LEFT * crossings
         if self._freed and hoped > self._bearable:
-            hoped = max(hoped, crossings - _MOST_HOPED * task.graph.edge_weight**2)
+            most = _MOST_HOPED * task.graph.edge_weight**2 if task.recipe.cycle_rounds else 0
+            hoped = max(hoped, crossings - most)
         is_close = crossings <= _CLOSE
         if not self._kept and self._keeps(hoped) and not (is_close and _is_optimal(task)):
             work = task.work if self._bearable == math.inf else int(_KEPT_WORK * task.work) + 1

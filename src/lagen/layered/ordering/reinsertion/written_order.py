@@ -27,11 +27,12 @@ _REACH = 50
 def as_written(graph: OrderingGraph, arrangement: Arrangement) -> Arrangement:
     """Mirror the parts whose fans mostly run backwards, then sort siblings where that is free."""
     links = np.argsort(graph.ends[UP], kind="stable")
-    links = links[~graph.walls[graph.ends[:, links]].any(axis=0)]
+    if graph.has_clusters:
+        links = links[~graph.walls[graph.ends[:, links]].any(axis=0)]
     nodes = graph.ends[UP, links]
     keys = arrangement.keys[next_slots(graph, arrangement.levels)[DOWN, links]]
     votes = np.sign(keys[1:] - keys[:-1]) * (nodes[1:] == nodes[:-1])
-    sources = len(graph.freedom) - len(np.unique(graph.ends[DOWN]))
+    sources = len(graph.freedom) - np.count_nonzero(np.bincount(graph.ends[DOWN]))
     if votes.min(initial=0) == 0 and sources == 1:
         return arrangement
     arrangement = oriented(graph, arrangement, nodes[1:], votes)
@@ -56,6 +57,8 @@ def oriented(
     flips = np.bincount(part_of[levels[nodes]], votes, part_of[-1]) < 0
     if not flips.any():
         return arrangement
+    if len(flips) == 1 and graph.is_plain:
+        return Arrangement(levels, -keys)
     is_sided = ((graph.ports != 0) | (graph.precedences > UNRULED)).any(axis=0)
     flips[part_of[levels[graph.ends[UP, is_sided]]]] = False
     flips[part_of[levels[graph.flats[0, graph.flats[IS_ORDERED] > 0]]]] = False
