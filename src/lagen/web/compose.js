@@ -112,7 +112,10 @@ function tryExample() {
   layOut();
 }
 
-/** Without text or a file, the job runs on the stored graph of that name. */
+/**
+ * Without text or a file, the job runs on the stored graph of that name. With `onlyIfSmall`, a
+ * large graph gets no job and opens on its overview.
+ */
 async function layOut({ onlyIfSmall = false } = {}) {
   const notes = fill(byId("compose-notes"));
   const graph = byId("name").value.trim() || "untitled";
@@ -127,13 +130,18 @@ async function layOut({ onlyIfSmall = false } = {}) {
     const job = !opensOverview && (await send("POST", "jobs", { graph, kind, options }));
     byId("name").value = graph;
     sentText = text;
-    goTo(job ? { job: job.id } : { graph });
+    goTo(job ? { job: job.id } : { graph, ...forOverview(options) });
   } catch (error) {
     notes.querySelector("progress")?.remove();
     notes.append(errorNote(error.message));
   } finally {
     byId("lay-out").disabled = false;
   }
+}
+
+/** A view is drawn afresh, so it continues no earlier layout. */
+function forOverview({ stable, improve, ...options }) {
+  return Object.fromEntries(Object.entries(options).filter(([, value]) => value !== false));
 }
 
 async function upload(graph, text, notes) {

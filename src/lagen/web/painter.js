@@ -96,10 +96,7 @@ export function paintItem(context, item, scale, accent = null) {
   }
   if (accent === SELECTED) paintHalo(context, item.bounds);
   for (const mark of item.marks) {
-    // A cluster lies under its nodes, and its accent is painted over them.
-    if (accent && item.kind === "cluster" && mark.path)
-      paintShape(context, { ...mark, fill: null }, scale, accent);
-    else if (mark.path) paintShape(context, mark, scale, accent, item.kind === "edge");
+    if (mark.path) paintShape(context, mark, scale, accent, item.kind);
     else if (mark.image)
       context.drawImage(mark.image, ...mark.bounds.slice(0, 2), ...sizeOf(mark.bounds));
     else if (mark.size * scale >= SMALLEST_TEXT) paintText(context, mark);
@@ -149,9 +146,13 @@ function isDot({ kind, bounds }, scale) {
   );
 }
 
-function paintShape(context, mark, scale, accent, isOfEdge) {
+function paintShape(context, mark, scale, itemAccent, kind) {
+  const isOfEdge = kind === "edge";
+  // The broad ring of a view's own node is an accent already.
+  const accent = kind === "node" && itemAccent === SELECTED && mark.width > 3 ? null : itemAccent;
   if (Math.max(...sizeOf(mark.bounds)) * scale < 1) return;
-  if (mark.fill) {
+  // An accented cluster is painted after its nodes, which its fill would hide.
+  if (mark.fill && !(accent && kind === "cluster")) {
     context.fillStyle = (isOfEdge && accent) || fillOf(context, mark);
     context.fill(mark.path);
   }
