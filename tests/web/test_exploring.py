@@ -71,8 +71,10 @@ def test_a_dropped_graph_opens_on_its_overview_and_groups_open(page, server, nam
 
 
 def test_clicks_walk_through_neighbourhoods_that_can_be_shared(page, server, large):
+    # The search does not wait for the overview, which here never comes.
+    page.route(lambda url: "/picture?" in url and "around=" not in url, lambda route: None)
     show(page, server, graph=large)
-    expect_trail(page, "Overview")
+    expect(page.locator("#message")).to_contain_text("Overview")
     page.keyboard.press("/")
     page.keyboard.type("LEF")
     page.keyboard.press("Enter")

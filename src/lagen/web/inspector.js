@@ -33,8 +33,8 @@ export class Inspector {
   }
 
   /**
-   * Take up a new picture. `source` has its `graph` and `revision`, and the `view` if it is not stored. The
-   * selection follows a node from picture to picture unless another is named.
+   * Take up a new picture. `source` has its `graph` and `revision`, and its `view` unless it is a
+   * stored layout. The selection follows a node from layout to layout.
    */
   show(source, id = source.view ? null : this.#selected?.id) {
     this.#source = source;
@@ -44,6 +44,7 @@ export class Inspector {
   select(node) {
     this.#asking.abort();
     this.#selected = node;
+    this.#viewer.preview();
     this.#viewer.highlight(node && this.#emphasisOn(node));
     byId("node").hidden = !node;
     if (!node) return;

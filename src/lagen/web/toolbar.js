@@ -15,7 +15,7 @@ export function showToolbar({ graph, info, picture, layout, isView, file, format
     picture && (isView ? viewFigures(picture) : layoutFigures(picture, layout)),
   );
   byId("search").disabled = !picture && !isView;
-  byId("show-overview").hidden = isView || !layout;
+  byId("show-overview").hidden = isView || !info;
   byId("show-whole").hidden = !isView;
   byId("show-whole").classList.toggle("writes", !info?.layouts);
   const ariaPressed = String(Boolean(layout?.pinned));

@@ -42,7 +42,7 @@ export class Workspace {
     this.#formats = about.output_formats;
     this.#paper.onPick = (node) => this.#pick(node);
     const find = (text, signal) => this.#find(text, signal);
-    new SearchBox(byId("search").parentElement, find, (id) => this.#inspector.goTo(id));
+    new SearchBox(byId("search").parentElement, find, (id) => this.#goToNode(id));
     byId("pin").onclick = reporting(() => this.#togglePin());
     byId("changes").onclick = reporting(() => this.#toggleChanges());
     byId("show-whole").onclick = reporting(() => this.#showWhole());
@@ -135,7 +135,7 @@ export class Workspace {
 
   /** The options that lead from the stored layout to a view of the same revision. */
   get #viewOfLayout() {
-    const { revision, view } = this.#layout ?? this.#job;
+    const { revision, view } = this.#layout ?? this.#job ?? this.#info;
     return { ...(revision !== this.#info.revision && { revision }), ...view };
   }
 
@@ -150,6 +150,11 @@ export class Workspace {
     if (node?.members) goTo({ graph: this.graph, ...opening(this.#viewOfLayout, node.id) });
     else this.#inspector.select(node);
     return Boolean(node?.members);
+  }
+
+  #goToNode(id) {
+    if (this.#explorer.view) this.#explore({ around: id });
+    else this.#inspector.goTo(id);
   }
 
   #find(text, signal) {
