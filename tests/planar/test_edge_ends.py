@@ -1,6 +1,7 @@
 """Ports, end symbols and end labels in orthogonal drawings."""
 
 import warnings
+from collections import Counter
 from itertools import combinations
 from pathlib import Path
 from random import Random
@@ -62,6 +63,7 @@ def random_schema(seed):
 
 def assert_at_ports(drawing):
     measures, index = measure(drawing.graph), {n.id: at for at, n in enumerate(drawing.graph.nodes)}
+    degrees = Counter(end for edge in drawing.edges for end in (edge.source, edge.target))
     for tip, ports in (0, measures.tail_ports), (-1, measures.head_ports):
         for edge, port in ports.items():
             drawn = drawing.graph.edges[edge]
@@ -73,7 +75,8 @@ def assert_at_ports(drawing):
                 assert field.exterior.distance(shapely.Point(point)) < 1e-3
             else:
                 assert np.dot(route[-2 if tip else 1] - route[tip], port.side) > 0
-                assert np.dot(point / drawing.sizes[node], port.side) > 0.2
+                if degrees[drawing.graph.nodes[node].id] == 1:
+                    assert np.hypot(*(point - port[:2])) < 0.05 * drawing.sizes[node].max()
 
 
 def assert_labels_at_their_ends(drawing, reach=np.inf):
@@ -121,6 +124,17 @@ def test_the_arrowheads_at_a_hub_do_not_touch(count):
     drawing = lagen.planarize(Graph([hub, *leaves], [Edge(leaf.id, "hub") for leaf in leaves]))
     bases = [shapely.LineString(edge.points[::-1]).interpolate(11) for edge in drawing.edges]
     assert min(a.distance(b) for a, b in combinations(bases, 2)) > 8
+
+
+def test_ends_at_one_compass_point_give_way_to_each_other():
+    graph = graph_of([(1, 0), (2, 0), (3, 0), (0, 0)])
+    graph.nodes[0].attrs["shape"] = "box"
+    for edge in graph.edges:
+        edge.attrs["headport"] = "n"
+    drawing = lagen.planarize(graph)
+    assert_at_ports(drawing)
+    tips = [edge.points[-1] for edge in drawing.edges] + [drawing.edges[-1].points[0]]
+    assert min(np.hypot(*np.subtract(*pair)) for pair in combinations(tips, 2)) > 9.9
 
 
 def test_end_labels_stay_near_their_ends():

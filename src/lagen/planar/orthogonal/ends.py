@@ -16,7 +16,7 @@ from lagen.planar.planarization import Planarization
 
 # The distance between the ends on one side, where there is room.
 _WIDEST_PITCH, _NARROW_PITCH = 28.0, 10.0
-_NARROWEST_GAP = 4.0
+_NARROWEST_GAP, _FIELD_PITCH = 4.0, 2.0
 # Offsets are multiples of this, so that their sums are exact and straight edges stay straight.
 _GRAIN = 2.0**-16
 
@@ -81,7 +81,8 @@ def place_ends(
             ends.depths.update({d: p.depth for d, p in places.items() if p.depth is not None})
         else:
             exits.fan_out(darts)
-            _relieve(exits, darts, sides, float(breadths[darts].max()))
+            neighbouring = (breadths[darts] + np.roll(breadths[darts], 1)) / 2
+            _relieve(exits, darts, sides, float(neighbouring.max()))
         for side, fan in _by_side(darts, exits.sides[darts].tolist()):
             straight = _straight_one(exits.turns[fan])
             wanted = max(breadths[fan].max(), _NARROW_PITCH)
@@ -137,9 +138,12 @@ def _spread(count: int, straight: int, side: _Side, wanted: float) -> Floats:
 def _at_places(places: list[Place | None], side: _Side, wanted: float) -> Floats:
     """Spread each run of ends over its place, and those without one between their neighbours."""
     runs = [(place, len(list(run))) for place, run in groupby(places)]
+    # Ends must stay within their fields, but may give way from a compass point.
+    usual = min(wanted, side.pitch(len(places)))
+    least = min(usual, _FIELD_PITCH) if any(place and place.length for place in places) else usual
     stretches = [(-side.limit, -side.limit)]
     for place, count in runs:
-        half = (place.length or count * wanted) / 2 if place else 0.0
+        half = (place.length or count * usual) / 2 if place else 0.0
         stretches.append((place.middle - half, place.middle + half) if place else (0.0, 0.0))
     stretches.append((side.limit, side.limit))
     offsets = []
@@ -148,14 +152,14 @@ def _at_places(places: list[Place | None], side: _Side, wanted: float) -> Floats
         middle, length = (low + high) / 2, max(high - low, _NARROWEST_GAP)
         pitch = min(length / count, max(wanted, _WIDEST_PITCH))
         offsets.append(middle + (np.arange(count) - (count - 1) / 2) * pitch)
-    return _apart(np.sort(np.concatenate(offsets)), side)
+    return _apart(np.sort(np.concatenate(offsets)), side.limit, least)
 
 
-def _apart(offsets: Floats, side: _Side) -> Floats:
-    """Move rising offsets so that they lie within a side's limit and keep a little distance."""
-    steps = np.arange(len(offsets)) * min(2.0, side.limit / len(offsets))
-    lowest = np.maximum.accumulate(np.maximum(offsets - steps, -side.limit))
-    return np.asarray(np.minimum(lowest, side.limit - steps[-1]) + steps)
+def _apart(offsets: Floats, limit: float, pitch: float) -> Floats:
+    """Move rising offsets so that they lie within a limit, and at least a pitch apart."""
+    steps = np.arange(len(offsets)) * pitch
+    pushed = np.maximum.accumulate(np.maximum(offsets - steps, -limit))
+    return np.asarray(np.minimum(pushed, limit - steps[-1]) + steps)
 
 
 def _set(ends: Ends, fan: list[int], offsets: Floats) -> None:
