@@ -178,3 +178,19 @@ def test_the_nodes_of_a_group_stand_in_line(positioning, direction):
 def test_a_heavy_edge_is_upright():
     xs = xs_of(lagen.layout(dot("a->b[weight=5]; a->c; a->d; b->e; c->e; c->f")))
     assert xs["a"] == xs["b"]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_tree_too_large_to_balance_has_its_parents_midway_too(seed):
+    rng = random.Random(seed)
+    parents = {child: rng.randrange(child) for child in range(2, 700) if child != 300}
+    graph = graph_of([pair[:: 1 if seed % 2 else -1] for pair in parents.items()])
+    with_sizes(graph, rng)
+    drawing = lagen.layout(graph, effort="fast")
+    assert_parents_are_midway(drawing, parents)
+    assert_sound(drawing)
+
+
+def test_a_lone_node_stands_in_the_free_corner_beside_a_tree():
+    xs = xs_of(lagen.layout(dot("lone; r->a->{b c d e}")))
+    assert xs["b"] < xs["lone"] < xs["r"]

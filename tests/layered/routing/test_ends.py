@@ -52,3 +52,10 @@ def test_an_unclipped_end_reaches_the_centre_of_its_node_or_field(routing):
     if drawing.curves:
         assert drawing.curves.of(1)[-1] == pytest.approx(c)
         assert all(len(curve) % 3 == 1 for curve in drawing.curves.to_lists())
+
+
+def test_edges_that_arrive_at_a_flat_angle_have_their_arrowheads_apart():
+    drawing = lagen.layout(dot("node[shape=box]; z[width=1.5]; {a b c d e f g h i}->z"))
+    assert np.hypot(*np.diff(tips(drawing, -1), axis=0).T).min() > 7.9
+    assert tips(drawing, -1)[4, 0] == drawing.centres[0, 0]
+    assert drawing.metrics["crossings"] == 0

@@ -6,7 +6,8 @@ from lagen.algorithms.arrays import Floats
 from lagen.layered.context import Context
 from lagen.layered.model import attributes
 from lagen.layered.model.proper_graph import ProperGraph
-from lagen.layered.positioning import balanced, brandes_koepf, gansner
+from lagen.layered.positioning import balanced, brandes_koepf, gansner, trees
+from lagen.layered.positioning.groups import group_numbers
 from lagen.layered.positioning.titles import with_room_for_titles
 
 # In slots: up to the first the simplex is sure to finish, and past the second it gets nowhere.
@@ -16,13 +17,18 @@ _BALANCING_WORK = {"fast": 100_000, "default": 1_000_000, "best": 30_000_000}
 
 
 def assign_x(proper: ProperGraph, context: Context) -> Floats:
-    """Where the simplex may have been cut short, take whichever result has the shorter edges."""
+    """Balance a diagram, pack a large forest, and else shorten the edges.
+
+    Where the simplex may have been cut short, take whichever result has the shorter edges.
+    """
     slots, work = len(proper.levels), _WORK[context.options.effort]
     if slots <= _SMALL and proper.columns is None and not context.control.stop[0]:
         routing = context.options.routing or attributes.routing(proper.problem.graph)
         budget = _BALANCING_WORK[context.options.effort]
         if (xs := balanced.assign_x(proper, budget, routing != "orthogonal")) is not None:
             return xs
+    if (xs := trees.assign_x(proper)) is not None and not group_numbers(proper).any():
+        return xs
     candidates = []
     if slots <= _LARGE and not context.control.stop[0]:
         candidates.append(gansner.assign_x(proper, context, work))

@@ -23,10 +23,10 @@ _TERM_SIZE = 3
 _FEW_LAYERS = 3
 # Prices for each point of distance, where an ordinary edge between two nodes has 1.
 #: A hop's, by how many of its ends are nodes: long edges run straight and bend at their ends.
-_WIDTH = np.array([3.0, 0.7, 1.0])
+_WIDTH = np.array([5.0, 0.8, 1.0])
 _SHARED_FAN, _EXCLUSIVE_FAN, _CHAIN = 0.3, 2.5, 1.5
 _LONG_EDGE, _BEND = 0.4, 1.0
-_LABEL_IN_THE_WAY, _OFF_THE_LINE = 2.5, 0.1
+_LABEL_IN_THE_WAY, _OFF_THE_LINE = 1.5, 0.1
 _ROW, _CLUSTER = 0.02, 0.4
 _TREE, _GROUP, _CONSTRAINT = 2e3, 1e4, 1e6
 _STIFFNESS = 1e-3
@@ -179,13 +179,16 @@ def _label_terms(proper: ProperGraph, hops: Hops, slanted: bool) -> Iterator[Ter
     yield _terms(form, targets, _OFF_THE_LINE, _OFF_THE_LINE, 10 * _STIFFNESS)
     if not slanted:
         return
+    # A chain has no reason to bend, so it makes room for a label at almost any price.
+    degrees = [np.bincount(slots)[slots] for slots in hops.slots]
+    price = np.where(hops.is_short, 1, _LONG_EDGE) * _LABEL_IN_THE_WAY
+    price[hops.is_short & (np.maximum(*degrees) == 1)] *= _SNAP
     for side in (-1, 1):
         # The label on this side is the hop's own, or else may be that of the next slot.
         is_own = proper.extents[int(side > 0), middles] > 0
         slots = np.where(is_own, middles, (middles + side) % len(proper.levels))
         clearance = np.where(is_own, 0, proper.extents[int(side < 0), slots] + _LABEL_CLEARANCE)
         chosen = (proper.kinds[slots] == LABEL) & (proper.levels[slots] == proper.levels[middles])
-        price = np.where(hops.is_short, _LABEL_IN_THE_WAY, _LABEL_IN_THE_WAY / 4) / 2
         for depth in (above + gap - LABEL_GAP, above + gap + 2 * beside + LABEL_GAP):
             form, targets = right_of_line(slots, depth)
             terms = _terms(form, targets + side * clearance, price * (side < 0), price * (side > 0))

@@ -3,24 +3,22 @@
 import numpy as np
 
 from lagen.algorithms.arrays import Floats, Ints
-from lagen.algorithms.digraph import offsets
-from lagen.algorithms.packing import pack_rows
 from lagen.layered.model.ports import ported_ends
 from lagen.layered.model.proper_graph import ProperGraph
 from lagen.layered.model.stages import Positioned
+from lagen.layered.positioning.components import pack_components
 from lagen.layered.positioning.titles import Titles
 
-# A gap grows until no edge in it is flatter than this, so that wide drawings stay readable.
+# A gap grows until no edge is flatter than this from centre to centre.
 _FLATTEST_SLOPE = 9.0
 _TALLEST_GAP = 4000.0
 # An edge that goes far sideways from a port needs a taller gap to turn in.
-_PORT_TURN, _PORT_ROOM = 2.0, 1.3
+_FLATTEST_AT_PORT, _PORT_ROOM = 2.5, 1.6
 
 
 def place(proper: ProperGraph, xs: Floats, wrap: bool) -> Positioned:
     """Complete x coordinates that each component has for itself. Layers keep one y throughout."""
-    components = proper.level_components()
-    xs, first_layers = _pack(proper, xs, components, wrap)
+    xs, first_layers = pack_components(proper, xs, wrap)
     return with_heights(proper, xs, first_layers)
 
 
@@ -41,13 +39,16 @@ def with_heights(
     if layer_ys is not None:
         widest[step:][~np.isnan(np.diff(layer_ys)).repeat(step)] = 0
     # gaps[r] lies above row r.
-    gaps = np.maximum(problem.layer_gap / step, np.minimum(widest / _FLATTEST_SLOPE, _TALLEST_GAP))
+    pitches = halves + np.concatenate(((0,), halves[:-1]))
+    steep = np.minimum(widest / _FLATTEST_SLOPE - pitches, _TALLEST_GAP)
+    gaps = np.maximum(problem.layer_gap / step, steep)
     node_rows = slot_rows[proper.node_slots]
     for edge, node, way, _ in ported_ends(problem, proper.layers):
-        other = proper.node_slots[problem.sources[edge] + problem.targets[edge] - node]
-        if abs(xs[other] - xs[proper.node_slots[node]]) > _PORT_TURN * problem.layer_gap:
-            row = node_rows[node] + (way > 0)
-            gaps[row] = max(gaps[row], _PORT_ROOM * problem.layer_gap / step)
+        segment = proper.starts[np.searchsorted(proper.edges, edge) + (way < 0)] - (way < 0)
+        sideways = abs(xs[proper.uppers[segment]] - xs[proper.lowers[segment]])
+        row = node_rows[node] + (way > 0)
+        wished = min(sideways / _FLATTEST_AT_PORT, _PORT_ROOM * problem.layer_gap / step)
+        gaps[row] = max(gaps[row], wished)
     # What reaches into each gap from the row below it, and from the row above.
     intrusions = np.zeros((2, len(gaps) + 1))
     for side, slots in enumerate(proper.overhangs > 0):
@@ -60,7 +61,7 @@ def with_heights(
     needed = intrusions.sum(axis=0)[:-1]
     free = np.maximum(problem.cluster_gap, gaps / 3)
     gaps = np.maximum(gaps, np.where(needed > 0, needed + free, 0))
-    ys = np.ceil(gaps + halves + np.concatenate(((0,), halves[:-1]))).cumsum()
+    ys = np.ceil(gaps + pitches).cumsum()
     if layer_ys is not None:
         ys += _drops(layer_ys - ys[step - 1 :: step], step)
     cluster_ys = np.zeros((0, 2))
@@ -76,24 +77,6 @@ def _drops(wished: Floats, step: int) -> Floats:
     drops = np.fmax.accumulate(wished)
     drops[np.isnan(drops)] = np.nanmin(drops)
     return np.interp((np.arange(step * len(drops)) - step + 1) / step, np.arange(len(drops)), drops)
-
-
-def _pack(
-    proper: ProperGraph, xs: Floats, level_components: Ints, wrap: bool
-) -> tuple[Floats, Ints]:
-    count = len(proper.bases) - 1
-    if count == 1:
-        return xs, np.zeros(1, np.int64)
-    problem, components = proper.problem, level_components[proper.levels]
-    firsts = np.searchsorted(components, np.arange(count))
-    lefts = np.minimum.reduceat(xs - proper.extents[0], firsts)
-    widths = np.maximum.reduceat(xs + proper.extents[1], firsts) - lefts
-    layer_counts = np.diff(proper.bases)
-    heights = layer_counts * (problem.sizes[:, 1].mean() + problem.layer_gap)
-    rows, places = pack_rows(np.column_stack((np.ceil(widths), heights)), problem.node_gap, wrap)
-    row_layers = np.zeros(rows.max() + 1, np.int64)
-    np.maximum.at(row_layers, rows, layer_counts)
-    return xs + (places - lefts)[components], offsets(row_layers)[rows]
 
 
 def _cluster_rims(

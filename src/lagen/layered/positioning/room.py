@@ -102,6 +102,8 @@ def _label_sides(proper: ProperGraph) -> Ints:
     """Return the side for a label at each slot: outside a small fan, where its edge is nearest."""
     count = len(proper.levels)
     sides = np.full(count, proper.problem.label_side)
+    is_long = np.zeros(count, np.bool_)
+    is_long[proper.lowers] = (np.diff(proper.starts) > 2)[proper.edge_of]
     # Where the fans of its two ends disagree, a label goes by the upper one.
     for slots, hubs in ((proper.uppers, proper.lowers), (proper.lowers, proper.uppers)):
         at_node = proper.kinds[hubs] == NODE
@@ -111,6 +113,9 @@ def _label_sides(proper: ProperGraph) -> Ints:
         np.minimum.at(firsts, hubs, slots)
         np.maximum.at(lasts, hubs, slots)
         is_small = (sizes > 1) & (sizes <= _SMALL_FAN)
+        if proper.problem.label_side < 0:
+            # In a stack of three or more, a label below its edge would seem to be the next one's.
+            is_small &= (sizes == 2) | is_long[lasts]
         sides[firsts[is_small]], sides[lasts[is_small]] = -1, 1
     return sides
 

@@ -6,11 +6,12 @@ import numpy as np
 
 from lagen.algorithms.arrays import Floats, Ints
 from lagen.algorithms.digraph import push_forward
-from lagen.layered.model.proper_graph import NODE, ProperGraph
+from lagen.layered.model.proper_graph import LABEL, NODE, ProperGraph
 
 #: Positions are whole multiples of a point over this.
 RESOLUTION = 4
 _EDGE_SHARE = 0.35
+_PAST_A_LABEL = 4.0
 _FLAT_EDGE_LENGTH = 18.0
 
 
@@ -34,6 +35,10 @@ def separations(proper: ProperGraph) -> Floats:
     problem = proper.problem
     margins = np.where(proper.kinds == NODE, problem.node_gap / 2, _EDGE_SHARE * problem.node_gap)
     between = margins[:-1] + margins[1:]
+    if proper.label_slots:
+        faces_label = (proper.kinds == LABEL) & (proper.extents > 0)
+        beside = faces_label[1, :-1] | faces_label[0, 1:]
+        between[beside] = np.maximum(between[beside], _PAST_A_LABEL)
     if problem.clusters:
         between[(proper.walls[:-1] > 0) | (proper.walls[1:] < 0)] = 0
     if flat := proper.level_edges:
@@ -81,12 +86,3 @@ def packed_left(spacing: Spacing) -> Ints:
     """Return the least value of each variable, from zero."""
     zeros = np.zeros(len(spacing.variables), np.int64)
     return push_forward(zeros, spacing.lefts, spacing.rights, spacing.distances)
-
-
-def component_bounds(proper: ProperGraph, xs: Floats) -> Floats:
-    """Return in two rows the left and the right end of each level's component."""
-    components = proper.level_components()
-    firsts = np.searchsorted(components[proper.levels], np.arange(len(proper.bases) - 1))
-    lefts = np.minimum.reduceat(xs - proper.extents[0], firsts)
-    rights = np.maximum.reduceat(xs + proper.extents[1], firsts)
-    return np.array((lefts[components], rights[components]))

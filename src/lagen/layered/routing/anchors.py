@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lagen.algorithms.arrays import Bools, Floats
+from lagen.algorithms.arrays import Bools, Floats, Ints
 from lagen.layered.model.ports import (
     Attachment,
     attach_between_layers,
@@ -15,12 +15,13 @@ from lagen.layered.model.ports import (
 )
 from lagen.layered.model.proper_graph import ProperGraph
 from lagen.layered.model.stages import Positioned
+from lagen.layered.positioning.hops import end_offsets
 from lagen.layered.routing.outlines import outline_points
 
 TOP, BOTTOM = 0, 1
 _TURN = 10.0
 # An edge leaves a port in a straight line up to these slopes, dx over dy; else it turns first.
-_STRAIGHT_FROM_FIELD, _STRAIGHT_FROM_COMPASS = 1.7, 0.7
+_STRAIGHT_FROM_FIELD, _STRAIGHT_FROM_COMPASS, _FLATTEST_LEAD = 1.7, 0.7, 0.9
 # Ends at one field are this far apart if they can be, and a single end this far from its corners.
 _END_PITCH, _FIELD_MARGIN = 22.0, 14.0
 
@@ -40,19 +41,25 @@ class Anchors(NamedTuple):
     lanes: dict[tuple[int, int], Lane]
     #: For ends at a port that faces the next layer, the slope at which they should leave.
     slopes: dict[tuple[int, int], float]
+    #: The ends that share a point by ``samehead`` or ``sametail``.
+    is_joined: Bools
 
 
 def find_anchors(proper: ProperGraph, positioned: Positioned) -> Anchors:
     problem = proper.problem
     slots = np.array((proper.uppers[proper.starts[:-1]], proper.lowers[proper.starts[1:] - 1]))
     points = np.stack((positioned.xs[slots], positioned.ys[proper.levels[slots]]), axis=-1)
-    anchors = Anchors(points, np.ones(slots.shape, np.bool_), {}, {})
+    anchors = Anchors(
+        points, np.ones(slots.shape, np.bool_), {}, {}, np.zeros(slots.shape, np.bool_)
+    )
     onward = np.array((proper.lowers[proper.starts[:-1]], proper.uppers[proper.starts[1:] - 1]))
     steps = np.stack((positioned.xs[onward], positioned.ys[proper.levels[onward]]), -1) - points
     waiting, at_fields = defaultdict(list), defaultdict(list)
-    for edge, node, way, port in ported_ends(problem, proper.layers):
+    ported = ported_ends(problem, proper.layers)
+    leans = _leans(proper, slots, onward, steps[..., 0] >= 0) if ported else slots
+    for edge, node, way, port in ported:
         index, end = int(np.searchsorted(proper.edges, edge)), TOP if way > 0 else BOTTOM
-        lean = 1 if steps[end, index, 0] >= 0 else -1
+        lean = int(leans[end, index])
         attachment = attach_between_layers(problem, node, port, way, lean)
         anchors.is_centre[end, index] = False
         if needs_lane(attachment, way):
@@ -73,9 +80,9 @@ def find_anchors(proper: ProperGraph, positioned: Positioned) -> Anchors:
         shifts = _along_field(port.size, steps[end, indices])
         points[end, indices, 0] += shifts
         steps[end, indices, 0] -= shifts
-    shared = _join_ends(proper, anchors, steps)
-    for end, index in shared + [(key[1], i) for key, ends in at_fields.items() for i in ends]:
-        _lead(anchors, end, index, steps[end, index], _STRAIGHT_FROM_FIELD)
+        for index in indices:
+            _lead(anchors, end, index, steps[end, index], _STRAIGHT_FROM_FIELD)
+    _join_ends(proper, anchors, steps)
     for (node, side, way), ends in waiting.items():
         half_width, half_height = problem.sizes[node] / 2
         centre, end = positioned.centres[node], TOP if way > 0 else BOTTOM
@@ -89,11 +96,32 @@ def find_anchors(proper: ProperGraph, positioned: Positioned) -> Anchors:
     return anchors
 
 
+def _leans(proper: ProperGraph, slots: Ints, onward: Ints, goes_right: Bools) -> Ints:
+    """Return for each end the side, 1 or -1, on which a lane would cross least.
+
+    That is outside the node's other edges, or else the side that the edge goes on to.
+    """
+    segments = np.array((proper.starts[:-1], proper.starts[1:] - 1))
+    is_direct = ~np.take_along_axis(end_offsets(proper)[1], segments, axis=1)
+    sides, count = 2 * slots + [[0], [1]], len(proper.levels)
+    firsts, lasts = np.full(2 * count, count), np.full(2 * count, -1)
+    np.minimum.at(firsts, sides[is_direct], onward[is_direct])
+    np.maximum.at(lasts, sides[is_direct], onward[is_direct])
+    outside = (onward > lasts[sides]).astype(np.int64) - (onward < firsts[sides])
+    leans = np.where(outside * ~is_direct, outside, np.where(goes_right, 1, -1))
+    # An edge with a lane at both ends of one gap keeps to one side.
+    follows = (
+        ~is_direct.any(axis=0) & (np.diff(proper.starts) == proper.step) & (outside[BOTTOM] == 0)
+    )
+    leans[BOTTOM, follows] = leans[TOP, follows]
+    return leans
+
+
 def _lead(anchors: Anchors, end: int, index: int, step: Floats, flattest: float) -> None:
     """Let an edge leave its port more steeply, if the straight way to its next slot is too flat."""
     slope = step[0] / max(abs(step[1]), 1e-9)
     if abs(slope) > flattest:
-        anchors.slopes[end, index] = np.clip(slope / 2, -flattest, flattest)
+        anchors.slopes[end, index] = np.clip(slope / 2, -_FLATTEST_LEAD, _FLATTEST_LEAD)
 
 
 def _along_field(size: tuple[float, float], steps: Floats) -> Floats:
@@ -109,8 +137,8 @@ def _along_field(size: tuple[float, float], steps: Floats) -> Floats:
     return shifts
 
 
-def _join_ends(proper: ProperGraph, anchors: Anchors, steps: Floats) -> list[tuple[int, int]]:
-    """Give the ends with one ``samehead`` or ``sametail`` one point, and return those ends."""
+def _join_ends(proper: ProperGraph, anchors: Anchors, steps: Floats) -> None:
+    """Give the ends with one ``samehead`` or ``sametail`` one point."""
     problem, groups = proper.problem, defaultdict(list)
     for edge, attrs in [
         (i, edge.attrs) for i, edge in enumerate(problem.graph.edges) if edge.attrs
@@ -122,7 +150,6 @@ def _join_ends(proper: ProperGraph, anchors: Anchors, steps: Floats) -> list[tup
                 index = int(np.searchsorted(proper.edges, edge))
                 if anchors.is_centre[end, index]:
                     groups[node, end, name, attrs[name]].append(index)
-    joined = []
     for (node, end, *_), indices in groups.items():
         if len(indices) > 1:
             headings = steps[end, indices] / np.hypot(*steps[end, indices].T)[:, None]
@@ -133,10 +160,7 @@ def _join_ends(proper: ProperGraph, anchors: Anchors, steps: Floats) -> list[tup
                 problem, np.array([node]), np.array([(x.clip(-most, most), y)])
             )
             anchors.points[end, indices] += point
-            steps[end, indices] -= point
-            anchors.is_centre[end, indices] = False
-            joined += [(end, index) for index in indices]
-    return joined
+            anchors.is_centre[end, indices], anchors.is_joined[end, indices] = False, True
 
 
 def tips(proper: ProperGraph, anchors: Anchors, towards: Floats) -> Floats:

@@ -46,17 +46,18 @@ def loop_points(problem: Problem, loop: Loop) -> Floats:
         tail, head = _tips(problem, loop, points)
         return np.array([tail, *ring_corners(*loop.ends, loop.sides, loop.box), head])
     turn, reach, flanks = _seen_from_side(loop)
-    points = points @ turn
+    points, half = points @ turn, problem.sizes[loop.node] @ abs(turn[:, 1]) / 2
     if points[0, 1] == points[1, 1] and not loop.shoulder:
         # Ends at one port part, and must both stay on the node's side.
-        spare = max(problem.sizes[loop.node] @ abs(turn[:, 1]) - np.ptp(flanks), 0) / 2
+        spare = max(half - np.ptp(flanks) / 2, 0)
         flanks = points[:, 1] = flanks + np.clip(points[0, 1], -spare, spare) - points[0, 1]
-    is_direct = abs(points[:, 1] - flanks) < SHORTEST_STEP - 1e-6
+    is_direct = (abs(points[:, 1] - flanks) < SHORTEST_STEP - 1e-6) & (abs(flanks) <= half + 1e-6)
     points[is_direct, 1] = flanks[is_direct]
+    shoulder = loop.shoulder or (abs(points[:, 0]).max() + reach) / 2
     halves = [
         [
             tip,
-            *([] if direct else [(loop.shoulder, tip[1]), (loop.shoulder, flank)]),
+            *([] if direct else [(shoulder, tip[1]), (shoulder, flank)]),
             (reach, flank),
         ]
         for tip, flank, direct in zip(

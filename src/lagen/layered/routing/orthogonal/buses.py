@@ -8,10 +8,10 @@ from lagen.layered.routing.orthogonal.ends import Nets, runs
 
 # What must be alike for two edges to run as one, in general and at their common end.
 _LOOKS = ("color", "style", "penwidth", "dir", "arrowsize")
-_AT_END = (("tailport", "arrowtail", "sametail"), ("headport", "arrowhead", "samehead"))
+_AT_END = (("arrowtail", "sametail"), ("arrowhead", "samehead"))
 _END_LABELS = ("taillabel", "headlabel")
-# The edges of a bus keep their order this far apart, so that no two of them meet or cross.
-_HAIR = 0.002
+#: The edges of a bus keep their order this far apart, so that no two of them meet or cross.
+HAIR = 0.002
 
 
 def join_buses(nets: Nets, proper: ProperGraph, could_be_upright: Bools) -> None:
@@ -65,11 +65,17 @@ def _kinds(proper: ProperGraph) -> Ints:
     """Number the segments' ends so that equal ones may merge. One with its own label has -1."""
     problem, edges = proper.problem, proper.edges[proper.edge_of]
     kinds = np.tile((0, 1), (len(problem.sources), 1))
-    known = {(end, *[""] * (len(_LOOKS) + len(_AT_END[end]))): end for end in (0, 1)}
-    for index, edge in [pair for pair in enumerate(problem.graph.edges) if pair[1].attrs]:
+    ports = problem.measures.tail_ports, problem.measures.head_ports
+    known: dict[tuple[object, ...], int] = {
+        (end, None, *[""] * len(_LOOKS + _AT_END[end])): end for end in (0, 1)
+    }
+    attrs_of = {index: edge.attrs for index, edge in enumerate(problem.graph.edges) if edge.attrs}
+    for index in attrs_of.keys() | ports[0].keys() | ports[1].keys():
+        attrs = attrs_of.get(index, {})
         for end in (0, 1):
-            key = (end, *(edge.attrs.get(name, "") for name in _LOOKS + _AT_END[end]))
-            is_labelled = edge.attrs.get(_END_LABELS[end])
+            looks = (attrs.get(name, "") for name in _LOOKS + _AT_END[end])
+            key = (end, ports[end].get(index), *looks)
+            is_labelled = attrs.get(_END_LABELS[end])
             kinds[index, end] = -1 if is_labelled else known.setdefault(key, len(known))
     is_upward = proper.layers[problem.sources] > proper.layers[problem.targets]
     kinds[is_upward] = kinds[is_upward, ::-1]
@@ -84,5 +90,5 @@ def part_by_a_hair(nets: Nets, ys: Floats) -> None:
     ends, steps = ends[order], steps[order]
     numbers, places, _ = runs(np.diff(nets.hubs[ends], prepend=-1) != 0)
     ranks = places - np.bincount(numbers, steps < 0)[numbers]
-    nets.xs[ends] += _HAIR * ranks
-    ys[ends // 2] -= _HAIR * abs(ranks) * nets.ways[ends]
+    nets.xs[ends] += HAIR * ranks
+    ys[ends // 2] -= HAIR * abs(ranks) * nets.ways[ends]

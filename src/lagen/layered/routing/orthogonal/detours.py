@@ -38,13 +38,20 @@ def level_routes(proper: ProperGraph, positioned: Positioned) -> dict[int, Float
         for number, (edge, drop) in enumerate(zip(twins, end_drops(proper, twins), strict=True)):
             # The outer of several edges step aside first.
             inset = _STAGGER * abs(number - (len(twins) - 1) / 2)
-            if (route := _level_route(proper, positioned, edge, drop, inset)) is not None:
+            if (
+                route := _level_route(proper, positioned, edge, drop, inset, len(twins) > 1)
+            ) is not None:
                 routes[edge] = route
     return routes
 
 
 def _level_route(
-    proper: ProperGraph, positioned: Positioned, edge: int, drop: float, inset: float
+    proper: ProperGraph,
+    positioned: Positioned,
+    edge: int,
+    drop: float,
+    inset: float,
+    has_twins: bool,
 ) -> Floats | None:
     problem, y = proper.problem, proper.flat_courses[edge].y
     nodes = np.array((problem.sources[edge], problem.targets[edge]))
@@ -59,8 +66,11 @@ def _level_route(
             if port.side_x * inward[end] <= 0:
                 return None
             drops[end], is_free[end] = port.y, False
+    if has_twins and not is_free.all() and abs(drops[~is_free] - y).max() < SHORTEST_STEP:
+        # A port that is too near for a step gives way, so that the edge keeps its own line.
+        drops[:] = y
     left, right = label_range(proper, positioned, edge)
-    if left == right and not is_free.all():
+    if left == right and not is_free.all() and not has_twins:
         # Without labels to pass, one step will do, and none if the ends can meet.
         y = drops[~is_free].mean()
         is_close = np.ptp(drops[~is_free]) < SHORTEST_STEP

@@ -7,9 +7,9 @@ from lagen.layered.model.loops import SHORTEST_STEP
 from lagen.layered.model.ports import Attachment, attach, needs_lane, port_at
 from lagen.layered.model.proper_graph import DUMMY, LABEL, NODE, WALL, ProperGraph
 from lagen.layered.model.stages import Positioned
-from lagen.layered.positioning.spacing import component_bounds
+from lagen.layered.positioning.components import component_bounds
 from lagen.layered.routing.anchors import BOTTOM, TOP, find_anchors
-from lagen.layered.routing.orthogonal.buses import join_buses
+from lagen.layered.routing.orthogonal.buses import HAIR, join_buses
 from lagen.layered.routing.orthogonal.ends import Nets, runs
 from lagen.layered.routing.orthogonal.straightening import (
     HOLD_BEND,
@@ -31,6 +31,7 @@ _SLIDE = SHORTEST_STEP / 2
 _PLAY_SHARE, _BEND_PLAY, _PORT_PLAY, _LEAST_PLAY = 0.3, 5.0, 1.5, 0.4
 # The shares of its play that it tries. Odd ones break symmetries.
 _DODGES = np.array([0.0, 1.0, -1.0, 0.61, -0.37])
+_FAR = 1e6
 _SAME = 1e-5
 
 
@@ -56,7 +57,8 @@ def lay_nets(
     centres, halves = positioned.xs[slots], _usable_halves(proper)[slots]
     usable = np.clip((centres - halves, centres + halves), *spans)
     _spread(nets, turns[is_free[turns]], usable)
-    _part_equals(nets, turns)
+    is_exact = _at_given_points(nets, proper, arches)
+    _part_equals(nets, turns, is_exact)
     is_flat = is_free & _has_flat_side(nets, proper)
     join_buses(nets, proper, _could_be_upright(proper, np.where(is_flat, usable, nets.xs)))
     is_whole_side = (
@@ -70,13 +72,31 @@ def lay_nets(
     for end, port in nets.ports.items():
         if needs_lane(port, ways[end]):
             bounds[int(nets.xs[end] < centres[end]), end] = nets.xs[end]
+        elif is_exact[end]:
+            bounds[:, end] = nets.xs[end]
         else:
-            bounds[:, end], holds[end] = near[:, end].clip(*spans[:, end]), HOLD_PORT
+            on_node = centres[end] + halves[end] / _USABLE * np.array((-1, 1))
+            bounds[:, end], holds[end] = near[:, end].clip(*on_node).clip(*spans[:, end]), HOLD_PORT
     straighten(nets, proper, Freedom(bounds, holds), stop)
     limits = np.where(proper.kinds[slots] == DUMMY, _BEND_PLAY, _PORT_PLAY) * ~nets.is_hub
-    limits = np.minimum(limits, np.maximum(abs(bounds - nets.xs).min(axis=0), _PORT_PLAY))
+    limits = np.minimum(
+        limits, np.maximum(abs(bounds - nets.xs).min(axis=0), _PORT_PLAY * ~is_exact)
+    )
     _dodge(nets, _play(nets, limits), np.isin(proper.kinds[slots], (DUMMY, LABEL)))
     return nets
+
+
+def _at_given_points(nets: Nets, proper: ProperGraph, arches: list[int]) -> Bools:
+    """Mark the ends at ports that were given as coordinates, which they must meet exactly."""
+    problem, is_exact = proper.problem, np.zeros(len(nets.xs), np.bool_)
+    edges = np.r_[proper.edges[proper.edge_of], np.array(arches, np.int64)]
+    for end in nets.ports:
+        edge = edges[end // 2]
+        is_tail = nets.slots[end] == proper.node_slots[problem.sources[edge]]
+        is_exact[end] = ("_tailpoint" if is_tail else "_headpoint") in problem.graph.edges[
+            edge
+        ].attrs
+    return is_exact
 
 
 def _usable_halves(proper: ProperGraph) -> Floats:
@@ -108,9 +128,7 @@ def _free_spans(nets: Nets, proper: ProperGraph, positioned: Positioned) -> Floa
     xs, count = positioned.xs, len(positioned.xs)
     boxes = np.r_[-1, np.isin(proper.kinds, (NODE, WALL)).nonzero()[0], count]
     levels, spans = proper.levels[nets.slots], np.empty((2, len(nets.xs)))
-    outermost = component_bounds(proper, xs)[:, levels]
-    if len(proper.bases) == 2:
-        outermost += [[-_WIDEST_PITCH], [_WIDEST_PITCH]]
+    outermost = component_bounds(proper, xs, positioned.ys, abs(xs).max() + _FAR)[:, levels]
     for side, way in enumerate((-1, 1)):
         box = boxes[np.searchsorted(boxes, nets.slots + side) - 1 + side]
         is_beside = (box % count == box) & (proper.levels[box % count] == levels)
@@ -183,7 +201,7 @@ def _spread(nets: Nets, ends: Ints, usable: Floats) -> None:
     nets.xs[ends] = nets.xs[ends].clip(lows + half, highs - half) - half + places * pitches
 
 
-def _part_equals(nets: Nets, turns: Ints) -> None:
+def _part_equals(nets: Nets, turns: Ints, is_exact: Bools) -> None:
     """Set ends side by side that share a port, or a node without a width."""
     ends, distances = nets.by_x(turns)
     is_first = distances[:-1] > _SAME
@@ -191,6 +209,7 @@ def _part_equals(nets: Nets, turns: Ints) -> None:
     firsts = np.arange(len(ends)) - places
     free = np.minimum(distances[firsts], distances[firsts + counts])
     pitches = np.minimum(_SHARED_PORT_PITCH, np.minimum(free, 4 * CLEARANCE) / (counts + 1))
+    pitches[is_exact[ends[firsts]]] = 2 * HAIR
     nets.xs[ends] += (places - (counts - 1) / 2) * pitches
 
 

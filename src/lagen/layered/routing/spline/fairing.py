@@ -17,7 +17,7 @@ from lagen.layered.routing.spline.guide_lines import GuideLines, Limits
 from lagen.layered.routing.spline.shortcuts import take_shortcuts
 
 #: An edge's pull against its stiffness: bends spread over about this many points.
-_BEND_LENGTH = 120.0
+_BEND_LENGTH = 100.0
 _OVERSHOOT = 1.8
 _SETTLED, _PATIENCE = 0.004, 4
 

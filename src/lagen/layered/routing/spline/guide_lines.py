@@ -117,7 +117,10 @@ def find_limits(
     if anchors.is_centre.all():
         orders = np.argsort(keys, kind="stable")
     else:
-        leads = guides.xs[::4], guides.xs[3::4]
+        leads = np.array((guides.xs[::4], guides.xs[3::4]))
+        ends, indices = anchors.is_joined.nonzero()
+        joined = ends, proper.starts[indices + ends] - ends
+        leads[joined] = centres[joined]
         orders = np.array(
             [np.lexsort((leads[1 - e], keys[e], leads[e], slots[e])) for e in (TOP, BOTTOM)]
         )

@@ -6,10 +6,11 @@ from lagen.algorithms.arrays import Floats, Ints
 from lagen.algorithms.digraph import push_forward
 from lagen.layered.model.proper_graph import ProperGraph
 from lagen.layered.model.stages import Positioned
-from lagen.layered.positioning.spacing import RESOLUTION, component_bounds, spacing_of
+from lagen.layered.positioning.components import component_bounds
+from lagen.layered.positioning.spacing import RESOLUTION, spacing_of
 from lagen.layered.routing.spline.guide_lines import GuideLines
 
-_STRAIGHT = 1.0
+_STRAIGHT, _FAR = 1.0, 1e12
 
 
 def follow_edges(proper: ProperGraph, positioned: Positioned, guides: GuideLines) -> Floats:
@@ -27,7 +28,7 @@ def follow_edges(proper: ProperGraph, positioned: Positioned, guides: GuideLines
         (np.min(borders, axis=0), np.max(borders, axis=0)),
         np.mean(borders, axis=0),
     )
-    return _nearest_spaced(proper, positioned.xs, middles, wished, _bows(proper, xs, ys))
+    return _nearest_spaced(proper, positioned, middles, wished, _bows(proper, xs, ys))
 
 
 def _bows(proper: ProperGraph, xs: Floats, ys: Floats) -> Floats:
@@ -39,18 +40,17 @@ def _bows(proper: ProperGraph, xs: Floats, ys: Floats) -> Floats:
 
 
 def _nearest_spaced(
-    proper: ProperGraph, xs: Floats, slots: Ints, wished: Floats, bows: Floats
+    proper: ProperGraph, positioned: Positioned, slots: Ints, wished: Floats, bows: Floats
 ) -> Floats:
     """Move some slots towards their wishes, within their component and between all others.
 
     Where they are in each other's way, a bowed edge bows further rather than get a dent.
     """
     variables, lefts, rights, distances, _ = spacing_of(proper)
+    xs = positioned.xs
     units = np.rint(xs * RESOLUTION).astype(np.int64)
     least, most = units.copy(), units.copy()
-    left, right = component_bounds(proper, xs)[:, proper.levels[slots]]
-    if len(proper.bases) == 2:
-        left, right = left - np.ptp(xs), right + np.ptp(xs)
+    left, right = component_bounds(proper, xs, positioned.ys, _FAR)[:, proper.levels[slots]]
     least[slots] = np.ceil((left + proper.extents[0, slots]) * RESOLUTION)
     most[slots] = np.floor((right - proper.extents[1, slots]) * RESOLUTION)
     least = np.minimum(push_forward(least, lefts, rights, distances), units)

@@ -16,6 +16,7 @@ from lagen.layered.model.proper_graph import DUMMY, LABEL, ProperGraph
 from lagen.layered.model.stages import Positioned
 from lagen.layered.routing.anchors import TOP, Anchors, find_anchors, tips
 from lagen.layered.routing.routes import TOLERANCE, Routes, finish_routes
+from lagen.layered.routing.spline.arrowheads import spread_headings
 from lagen.layered.routing.spline.fairing import fair
 from lagen.layered.routing.spline.guide_lines import (
     GuideLines,
@@ -49,19 +50,23 @@ def route(
         and proper.columns is None
         and 0 < len(proper.uppers) <= _MOST_SEGMENTS_FAIRED
     ):
-        bare = _faired(_without_labels(proper), positioned, anchors, titles, rounds)
-        positioned = positioned._replace(xs=follow_edges(proper, positioned, bare))
-    guides = _faired(proper, positioned, anchors, titles, rounds)
+        # The labels go to where the edges would run: first without any, then round the others'.
+        for obstacles in (_without_labels(proper), proper):
+            trial = _faired(obstacles, positioned, anchors, titles, rounds // 2, labels_follow=True)
+            positioned = positioned._replace(xs=follow_edges(proper, positioned, trial))
+    guides = _faired(proper, positioned, anchors, titles, rounds, labels_follow=False)
+
+    ends = end_points(proper)
+    onward, towards = ends + _INWARD, np.empty((*ends.shape, 2))
+    towards[:, :, 0], towards[:, :, 1] = guides.xs[onward], guides.ys[onward]
+    if 0 < len(proper.uppers) <= _MOST_SEGMENTS_FAIRED:
+        towards = anchors.points + spread_headings(proper, anchors, towards - anchors.points)
+    clipped = tips(proper, anchors, towards)
+    guides.xs[ends], guides.ys[ends] = clipped[:, :, 0], clipped[:, :, 1]
 
     slopes, turns = np.zeros((2, len(guides.xs)))
     samples = np.zeros(len(guides.radii), np.int64)
     corners, most_samples = _survey_corners(guides, slopes, turns, samples, rounded)
-    ends = end_points(proper)
-    onward, towards = ends + _INWARD, np.empty((*ends.shape, 2))
-    towards[:, :, 0], towards[:, :, 1] = guides.xs[onward], guides.ys[onward]
-    clipped = tips(proper, anchors, towards)
-    guides.xs[ends], guides.ys[ends] = clipped[:, :, 0], clipped[:, :, 1]
-
     room = 2 * len(proper.edges) + corners + most_samples
     points = Paths(np.empty((room, 2)), np.zeros(len(proper.starts), np.int64))
     curves = Paths(np.empty((4 * len(proper.edges) + 6 * corners, 2)), points.starts.copy())
@@ -82,13 +87,13 @@ def _faired(
     anchors: Anchors,
     titles: list[PlacedTitle],
     rounds: int,
+    labels_follow: bool,
 ) -> GuideLines:
     is_large = len(proper.uppers) > _MOST_SEGMENTS_FAIRED
     bands = level_bands(proper, positioned, titles)
     guides = lay_guide_lines(proper, positioned, anchors, bands, tight=is_large)
-    spans = free_spans(
-        proper, positioned, bands, titles, np.array((guides.xs[::4], guides.xs[3::4]))
-    )
+    ends = np.array((guides.xs[::4], guides.xs[3::4]))
+    spans = free_spans(proper, positioned, bands, titles, ends, labels_follow)
     limits = find_limits(proper, positioned, anchors, guides, spans)
     fair(guides, limits, rounds, dummies_move=not is_large)
     return guides

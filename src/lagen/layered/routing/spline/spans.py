@@ -5,7 +5,7 @@ import numpy as np
 from lagen.algorithms.arrays import Bools, Floats, Ints
 from lagen.layered.model.proper_graph import LABEL, ProperGraph
 from lagen.layered.model.stages import Positioned
-from lagen.layered.positioning.spacing import component_bounds
+from lagen.layered.positioning.components import component_bounds
 from lagen.layered.routing.anchors import BOTTOM, TOP
 from lagen.layered.routing.flat import arch_feet
 from lagen.layered.routing.titles import PlacedTitle, keep_off_titles
@@ -20,10 +20,12 @@ def free_spans(
     bands: Floats,
     titles: list[PlacedTitle],
     ends: Floats,
+    labels_follow: bool,
 ) -> Floats:
     """Return the span between the nearest obstacles on either side of each end of each segment.
 
-    ``ends`` has their xs, with the upper ends in row 0.
+    ``ends`` has their xs, with the upper ends in row 0. If ``labels_follow``, an edge's own label
+    is no obstacle to it.
     """
     xs, slots = positioned.xs, np.array((proper.uppers, proper.lowers))
     solid, count = proper.is_solid, len(xs)
@@ -43,13 +45,13 @@ def free_spans(
     spans[..., 1] = np.maximum(lefts.take(after, mode="wrap") - _CLEARANCE, rights[slots])
     least, most = -FAR, FAR
     if len(proper.bases) > 2:
-        # Edges stay with their component, so that they meet no other.
-        margins = np.array([[-1], [1]]) * proper.problem.node_gap / 3
-        least, most = (component_bounds(proper, xs) + margins)[:, levels]
+        least, most = component_bounds(proper, xs, positioned.ys, FAR)[:, levels]
     np.copyto(spans[..., 0], least, where=before < proper.level_starts[levels])
     np.copyto(spans[..., 1], most, where=after >= proper.level_starts[levels + 1])
     if proper.loops or proper.label_slots or proper.flat_courses:
         own = _own_reaches(proper, bands)[[[0], [1]], slots]
+        if not labels_follow:
+            own[((proper.kinds == LABEL) & (proper.extents > 0)).T[slots]] = 0
         if proper.step == 2 and proper.columns is None and len(proper.edges):
             _part_twins(proper, positioned, own)
         spans[..., 0] = np.maximum(spans[..., 0], np.minimum(xs[slots] - own[..., 0], ends))
@@ -61,14 +63,12 @@ def free_spans(
 
 
 def _own_reaches(proper: ProperGraph, bands: Floats) -> Floats:
-    """Return how far an edge may stray from its slot before it meets what else that slot holds.
+    """Return how far an edge may stray from its node before it meets a loop or a flat edge's label.
 
-    That is its label, or its node's loops, arches and flat edges' labels. The array is indexed by
-    the segment's end, the slot and the side.
+    The array is indexed by the segment's end, the slot and the side.
     """
     problem = proper.problem
     reaches = np.full((2, len(proper.levels), 2), FAR)
-    reaches[:, ((proper.kinds == LABEL) & (proper.extents > 0)).T] = 0
     for loop in proper.loops:
         slot, half = proper.node_slots[loop.node], problem.sizes[loop.node, 0] / 2
         # A line from the centre passes the loop's foot, and leaves the band this far out.
