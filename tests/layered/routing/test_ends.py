@@ -1,7 +1,9 @@
 import numpy as np
 import pytest
+import shapely
 
 import lagen
+from tests.layered.checks import assert_sound, lines_of, node_boxes
 from tests.layered.support import ROUTINGS, dot
 
 each_routing = pytest.mark.parametrize("routing", ROUTINGS)
@@ -59,3 +61,26 @@ def test_edges_that_arrive_at_a_flat_angle_have_their_arrowheads_apart():
     assert np.hypot(*np.diff(tips(drawing, -1), axis=0).T).min() > 7.9
     assert tips(drawing, -1)[4, 0] == drawing.centres[0, 0]
     assert drawing.metrics["crossings"] == 0
+
+
+@each_routing
+@pytest.mark.parametrize("ports", ["headport=s", "tailport=s", "tailport=s, headport=s"])
+def test_an_edge_between_neighbours_dips_under_them_to_a_port_at_the_bottom(routing, ports):
+    graph = dot(f"node[shape=box, width=2, height=1]; {{rank=same; a->b[{ports}]}}")
+    drawing = lagen.layout(graph, routing=routing)
+    (line,) = lines_of(drawing)
+    assert not shapely.intersects(line, shapely.buffer(node_boxes(drawing), -0.1)).any()
+    assert line.bounds[1] >= drawing.centres[0, 1]
+
+
+@each_routing
+def test_a_back_edge_between_far_sides_passes_outside_the_forward_edges(routing):
+    edges = "h:s->b:n; h:s->c:n; edge[constraint=false]; b:s->h:n; c:s->h:n"
+    assert lagen.layout(dot(f"node[shape=box]; {edges}"), routing=routing).metrics["crossings"] == 0
+
+
+@pytest.mark.parametrize("shape", ["trapezium", "star", "house", "diamond", "ellipse"])
+@pytest.mark.parametrize("direction", ["TB", "LR"])
+def test_spreading_the_ends_adds_no_crossing(shape, direction):
+    graph = dot(f"z[shape={shape}]; {{a b c d e f g h i j k l}}->z")
+    assert_sound(lagen.layout(graph, direction=direction))

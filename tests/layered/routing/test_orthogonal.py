@@ -151,3 +151,8 @@ def test_an_edge_that_looks_different_stays_off_the_bus(odd):
     *others, last = lines_of(orthogonal(dot(f"node[shape=box]; r->{{a b c}}; r->d[{odd}]")))
     assert others[0].distance(others[2]) < 0.05
     assert shapely.distance(others, last).min() > 3
+
+
+def test_edges_to_different_ports_of_one_node_stay_apart():
+    drawing = orthogonal(dot('t[shape=record, label="<a>a|<b>b|<c>c"]; x->t:a; y->t:c'))
+    assert shapely.distance(*lines_of(drawing)) > 10

@@ -7,7 +7,7 @@ import numpy as np
 from lagen.algorithms.arrays import Floats, Ints
 from lagen.algorithms.compiled import inner, kernel
 from lagen.layered.model.proper_graph import ProperGraph
-from lagen.layered.positioning.spacing import separations, spaced_out
+from lagen.layered.positioning.spacing import RESOLUTION, separations, spaced_out
 
 _LEFT, _RIGHT = 0, 1
 _NONE = -1
@@ -43,17 +43,20 @@ def assign_x(proper: ProperGraph) -> Floats | None:
         known = parent_of[parent_of != _NONE]
         if len(known) == len(children) and (np.diff(known) >= 0).all():
             xs = sum(way * _packed(proper, parent_of, down, way) for way in (-1, 1))
-            return spaced_out(proper, np.divide(xs, 2))
+            return spaced_out(proper, np.floor(np.divide(xs, 2)) / RESOLUTION)
     return None
 
 
 def _packed(proper: ProperGraph, parent_of: Ints, down: int, way: int) -> Floats:
-    """Renumber the slots so that parents come first and siblings go one way, and pack them."""
+    """Renumber the slots so that parents come first and siblings go one way, and pack them.
+
+    The result is in points times ``RESOLUTION``.
+    """
     count = len(parent_of)
     order = np.lexsort((way * np.arange(count), down * proper.levels))
     numbers = np.argsort(order)
     parents = np.where(parent_of == _NONE, _NONE, numbers[parent_of])[order]
-    distances = np.append(separations(proper), 0)[order - (way < 0)]
+    distances = np.append(np.ceil(separations(proper) * RESOLUTION), 0)[order - (way < 0)]
     ends = np.tile(np.arange(count), (2, 1))
     contours = _Contours(
         np.full_like(ends, _NONE), np.zeros(ends.shape), ends, np.zeros(ends.shape)

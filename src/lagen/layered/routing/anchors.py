@@ -103,7 +103,7 @@ def _leans(proper: ProperGraph, slots: Ints, onward: Ints, goes_right: Bools) ->
     """
     segments = np.array((proper.starts[:-1], proper.starts[1:] - 1))
     is_direct = ~np.take_along_axis(end_offsets(proper)[1], segments, axis=1)
-    sides, count = 2 * slots + [[0], [1]], len(proper.levels)
+    sides, count = 2 * slots + np.arange(2)[:, None], len(proper.levels)
     firsts, lasts = np.full(2 * count, count), np.full(2 * count, -1)
     np.minimum.at(firsts, sides[is_direct], onward[is_direct])
     np.maximum.at(lasts, sides[is_direct], onward[is_direct])

@@ -6,12 +6,12 @@ from lagen.algorithms.arrays import Floats
 from lagen.layered.model.ports import Attachment, attach, port_at
 from lagen.layered.model.proper_graph import LABEL_GAP, ProperGraph
 from lagen.layered.model.stages import Positioned
-from lagen.layered.routing.curves import line_to
+from lagen.layered.routing.curves import line_to, rounded
 from lagen.layered.routing.detours import detour
 from lagen.layered.routing.outlines import ACROSS, ALONG, depths
 
 _SHOULDER = 24.0
-_LEAD = 12.0
+_LEAD, _DIP = 12.0, 18.0
 # The shares of a node's half width between which arches end, and of its half height for twins.
 _INNERMOST, _OUTERMOST, _USABLE = 0.85, 0.3, 0.7
 
@@ -105,6 +105,10 @@ def _level_curve(proper: ProperGraph, positioned: Positioned, edge: int, drop: f
     ends = np.array(_ends(proper, edge, points, inward, is_arch=False))
     tips, y = positioned.centres[nodes] + ends[:, :2], positioned.centres[nodes[0], 1] + y
     shoulders = label_range(proper, positioned, edge)[:: inward[0]]
+    if shoulders[0] == shoulders[1] and (
+        corners := underpass(proper, positioned, edge, tips, ends[:, 2:])
+    ):
+        return rounded(corners, _LEAD)
     if shoulders[0] == shoulders[1] or (abs(tips[:, 1] - y) < 1e-6).all():
         leads = ends[:, 2:] * (min(abs(tips[1, 0] - tips[0, 0]) / 3, 3 * _LEAD), 2.5 * _LEAD)
         return np.array((tips[0], tips[0] + leads[0], tips[1] + leads[1], tips[1]))
@@ -116,6 +120,24 @@ def _level_curve(proper: ProperGraph, positioned: Positioned, edge: int, drop: f
         halves.append([tip, tip + lead, tip + step * (0.6, 1), tip + step])
     line_to(halves[0], halves[1][-1])
     return np.array(halves[0] + halves[1][-2::-1])
+
+
+def underpass(
+    proper: ProperGraph, positioned: Positioned, edge: int, tips: Floats, sides: Floats
+) -> list[Floats] | None:
+    """Return the corners of an edge between neighbours, if a port at the bottom makes it dip."""
+    is_below = (sides == (0, 1)).all(axis=1)
+    if not is_below.any():
+        return None
+    left = proper.flat_ends([edge])[0, 0]
+    level, shift = proper.levels[left], np.clip(proper.flat_courses[edge].y, -_LEAD, _LEAD) / 2
+    y = positioned.ys[level] + positioned.half_heights[level] + _DIP + shift
+    x = sum(label_range(proper, positioned, edge)) / 2
+    tail, head = (
+        [tip, np.array((tip[0], y))] if below else [tip, np.array((x, tip[1])), np.array((x, y))]
+        for tip, below in zip(tips, is_below, strict=True)
+    )
+    return tail + head[::-1]
 
 
 def _arch(

@@ -9,7 +9,7 @@ from lagen.layered.model.loops import SHORTEST_STEP
 from lagen.layered.model.ports import Attachment, attach, port_at
 from lagen.layered.model.proper_graph import ProperGraph
 from lagen.layered.model.stages import Positioned
-from lagen.layered.routing.flat import end_drops, label_range
+from lagen.layered.routing.flat import end_drops, label_range, underpass
 from lagen.layered.routing.orthogonal.nets import CLEARANCE
 from lagen.layered.routing.outlines import ALONG, depths
 
@@ -60,12 +60,16 @@ def _level_route(
         fits = abs(y) < problem.sizes[nodes, 1].min() / 2
         drop = y if fits else np.sign(y) * max(abs(y) - SHORTEST_STEP, 0)
     drops, is_free = np.full(2, drop), np.ones(2, np.bool_)
+    ends = np.column_stack((depths(problem, nodes, drops, inward, ALONG), drops, inward, (0, 0)))
     for end in range(2):
         if wanted := port_at(problem, edge, end == 0):
-            port = attach(problem, nodes[end], wanted, [(inward[end], 0), (0, -1)])
-            if port.side_x * inward[end] <= 0:
-                return None
-            drops[end], is_free[end] = port.y, False
+            ends[end] = attach(problem, nodes[end], wanted, [(inward[end], 0), (0, -1)])
+            drops[end], is_free[end] = ends[end, 1], False
+    if (ends[:, 2] * inward <= 0).any():
+        tips = positioned.centres[nodes] + ends[:, :2]
+        corners = underpass(proper, positioned, edge, tips, ends[:, 2:])
+        is_clear = corners and not has_twins and edge not in problem.measures.edge_labels
+        return np.array(corners) if is_clear and (ends[:, 3] >= 0).all() else None
     if has_twins and not is_free.all() and abs(drops[~is_free] - y).max() < SHORTEST_STEP:
         # A port that is too near for a step gives way, so that the edge keeps its own line.
         drops[:] = y

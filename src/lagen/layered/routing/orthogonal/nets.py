@@ -79,9 +79,8 @@ def lay_nets(
             bounds[:, end], holds[end] = near[:, end].clip(*on_node).clip(*spans[:, end]), HOLD_PORT
     straighten(nets, proper, Freedom(bounds, holds), stop)
     limits = np.where(proper.kinds[slots] == DUMMY, _BEND_PLAY, _PORT_PLAY) * ~nets.is_hub
-    limits = np.minimum(
-        limits, np.maximum(abs(bounds - nets.xs).min(axis=0), _PORT_PLAY * ~is_exact)
-    )
+    least = np.where(holds == HOLD_PORT, _LEAST_PLAY, _PORT_PLAY) * ~is_exact
+    limits = np.minimum(limits, np.maximum(abs(bounds - nets.xs).min(axis=0), least))
     _dodge(nets, _play(nets, limits), np.isin(proper.kinds[slots], (DUMMY, LABEL)))
     return nets
 

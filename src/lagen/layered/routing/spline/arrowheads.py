@@ -23,7 +23,7 @@ def spread_headings(proper: ProperGraph, anchors: Anchors, headings: Floats) -> 
     slots = np.array((proper.uppers[proper.starts[:-1]], proper.lowers[proper.starts[1:] - 1]))
     halves = np.ones((len(proper.levels), 2))
     halves[proper.node_slots] = np.maximum(proper.problem.sizes / 2, 1e-6)
-    sides = (2 * slots + [[0], [1]]).ravel()
+    sides = (2 * slots + np.arange(2)[:, None]).ravel()
     is_even = np.zeros(len(proper.levels), np.bool_)
     is_even[proper.node_slots] = _even_outlines(proper.problem)[proper.problem.measures.outline_of]
     ends = (is_even[sides // 2] & ~np.isin(sides, sides[~anchors.is_centre.ravel()])).nonzero()[0]
