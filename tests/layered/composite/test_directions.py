@@ -49,3 +49,9 @@ def test_deep_nesting_needs_no_recursion():
         f"subgraph cluster_{depth} {{ direction={DIRECTIONS[depth % 4]}; " for depth in range(60)
     )
     assert guarantees.faults(lagen.layout(dot(f"{opening} a {'}' * 60} b -> a"))) == []
+
+
+def test_an_edge_within_a_layer_does_not_cut_across_the_cluster():
+    graph = dot("""rankdir=LR; subgraph cluster_1 { direction=RL; b [width=2, height=0.8] }
+        a -> b [minlen=0, label="two\\nlines"]""")
+    assert guarantees.faults(lagen.layout(graph)) == []

@@ -10,12 +10,13 @@ from lagen.appearance.geometry import Rect
 from lagen.layered.composite.parts import Part
 from lagen.layered.composite.sheet import Sheet
 from lagen.layered.obstacles.edges import SHORTEST_EDGE, EdgeRouter
-from lagen.layered.obstacles.router import GROW
+from lagen.layered.obstacles.router import GROW, Route
 from lagen.layered.obstacles.visibility import crossed_boxes
 from lagen.layered.options import RoutingMethod
 from lagen.model.control import Control
+from lagen.model.drawing import Box
 
-_LABEL_REACH = 8.0
+_LABEL_REACH, _GRAZING = 8.0, 2.0
 # Routing around obstacles crosses more than routing on layers, which tells in a large drawing.
 _FEW_EDGES = 100
 _POINTS_OF_TWO_BENDS = 4
@@ -38,11 +39,19 @@ def complete_routes(
 ) -> None:
     """Lead edges on inside the blocks, and draw those at lanes and those that do not show."""
     problem, going_on = sheet.problem, {end.edge for end in inward}
+    for edge, _, subgraph in inward:
+        # An edge within a layer may cut across a block to reach the place that was kept for it.
+        if edge in sheet.routes and _meets(
+            sheet.routes[edge], sheet.boxes["cluster", subgraph], -_GRAZING
+        ):
+            del sheet.routes[edge]
+            sheet.boxes.pop(("label", edge), None)
+    inward = [end for end in inward if end.edge in sheet.routes]
     at_clusters = [
         edge
         for part in parts.values()
         for edge, ends in part.edges.items()
-        if any(end.cluster or end.item < 0 for end in ends)
+        if edge in sheet.routes and any(end.cluster or end.item < 0 for end in ends)
     ]
     # Parallel edges that would have parted only inside the cluster have the same tips.
     drawn_tips: set[bytes] = set()
@@ -97,7 +106,9 @@ def _length(path: Floats) -> float:
 def _has_its_label(sheet: Sheet, edge: int) -> bool:
     """The stretch that a label stood by may have been cut off at a cluster's border."""
     label, route = sheet.boxes.get(("label", edge)), sheet.routes.get(edge)
-    if label is None or route is None:
-        return False
-    reach = np.tile(label[2:4], 2) + (np.tile(label[4:], 2) / 2 + _LABEL_REACH) * GROW
-    return bool(crossed_boxes(np.ascontiguousarray(route.points), reach[None])[0])
+    return label is not None and route is not None and _meets(route, label, _LABEL_REACH)
+
+
+def _meets(route: Route, box: Box, reach: float) -> bool:
+    grown = np.tile(box[2:4], 2) + (np.tile(box[4:], 2) / 2 + reach) * GROW
+    return bool(crossed_boxes(np.ascontiguousarray(route.points), grown[None])[0])
