@@ -13,7 +13,7 @@ from lagen.layered.positioning.titles import with_room_for_titles
 # In slots: up to the first the simplex is sure to finish, and past the second it gets nowhere.
 _SMALL, _LARGE = 3_000, 400_000
 _WORK = {"fast": 10_000_000, "default": 30_000_000, "best": 1_000_000_000}
-_BALANCING_WORK = {"fast": 100_000, "default": 1_000_000, "best": 30_000_000}
+_BALANCING_WORK = {"fast": 5_000, "default": 1_000_000, "best": 30_000_000}
 
 
 def assign_x(proper: ProperGraph, context: Context) -> Floats:

@@ -43,6 +43,10 @@ def assign_x(proper: ProperGraph, work: int, slanted: bool) -> Floats | None:
 
     Unless edges may be ``slanted``, no room is made for a straight line past a label.
     """
+    counts = np.diff(proper.level_starts)
+    # Each slot is tied to some that are about a level away, which gives a first estimate.
+    if (counts**3).sum() // 2 > work:
+        return None
     spacing, hops = spacing_of(proper), find_hops(proper)
     groups = group_numbers(proper)
     weights = _edge_weights(proper, groups)

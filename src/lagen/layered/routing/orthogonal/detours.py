@@ -14,7 +14,7 @@ from lagen.layered.routing.orthogonal.nets import CLEARANCE
 from lagen.layered.routing.outlines import ALONG, depths
 
 Points: TypeAlias = list[tuple[float, float]]
-_STAGGER = 3.0
+_STAGGER, _NESTING = 3.0, 0.3
 
 
 def from_port(port: Attachment, x: float, half_height: float, way: int, rise: float) -> Points:
@@ -26,7 +26,9 @@ def from_port(port: Attachment, x: float, half_height: float, way: int, rise: fl
         return [(port.x, port.y), (x, port.y)]
     y = (np.sign(port.side_y) or way) * (half_height + rise)
     if port.side_y:
-        return [(port.x, port.y), (port.x, y), (x, y)]
+        # Lanes that meet at one port keep their order, the outer ones nearer to its middle.
+        stem = port.x + np.sign(x - port.x) * _NESTING / rise
+        return [(stem, port.y), (stem, y), (x, y)]
     out = port.x + port.side_x * CLEARANCE
     return [(port.x, port.y), (out, port.y), (out, y), (x, y)]
 
