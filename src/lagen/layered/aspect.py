@@ -25,7 +25,7 @@ from lagen.layered.stacking.rows import stack_layers
 from lagen.layered.subdivision import subdivide
 
 _MOST_NODES_ON_A_SCREEN = 250
-# A drawing is about this much wider than the nodes of its widest layer.
+# A drawing is about this much wider than the nodes and edges of its widest layer.
 _LOOSENESS = 1.25
 # A drawing that is narrower than its page is spread by at most this much.
 _MOST_SPREAD = 1.75
@@ -43,6 +43,7 @@ def fitted(phases: Phases, problem: Problem, layered: Layered, options: LayeredO
     is_small = (options.selects or options.groups) and problem.node_count <= _MOST_NODES_ON_A_SCREEN
     is_asked = options.aspect is not None or options.simplify
     widths = np.bincount(layered.layers, problem.sizes[:, 0] + problem.node_gap)
+    widths += problem.node_gap * problem.dummy_count(layered.layers) / len(widths)
     height = len(widths) * (problem.sizes[:, 1].mean() + problem.layer_gap)
     is_too_wide = (is_asked or is_small) and _LOOSENESS * widths.max() > page.width_for(height)
     is_tall = is_asked and page.ratio >= 1 and page.ratio * height > page.least_width
@@ -53,8 +54,10 @@ def fitted(phases: Phases, problem: Problem, layered: Layered, options: LayeredO
         bundles = is_wanted and 2 * sum(map(may_join, edges)) > len(edges)
     if not (stacks or bundles or is_small):
         return phases
+    is_orthogonal = (options.routing or attributes.routing(problem.graph)) == "orthogonal"
+    in_strands = not (stacks or options.bundle or is_orthogonal)
     keeps_rows = (is_small or is_tall) and options.rows == "auto"
-    fit = _Fit(phases, page, bool(stacks), bool(bundles), bool(keeps_rows))
+    fit = _Fit(phases, page, bool(stacks), bool(bundles), in_strands, bool(keeps_rows))
     phases = phases._replace(order_layers=fit.order_layers)
     if stacks or bundles:
         phases = phases._replace(assign_coordinates=fit.assign_coordinates)
@@ -69,6 +72,8 @@ class _Fit:
     page: Page
     stacks: bool
     bundles: bool
+    #: For ``concentrate``, which keeps a diagram's curves, and its edges' own lines in a trunk.
+    in_strands: bool
     #: Whether to spare the further layers that a search would add for fewer crossings.
     keeps_rows: bool
 
@@ -91,13 +96,13 @@ class _Fit:
             positioned = usual(proper, context)
             sums, counts = np.bincount(trunks.leaders, positioned.xs), np.bincount(trunks.leaders)
             return positioned._replace(xs=sums[trunks.leaders] / counts[trunks.leaders])
-        xs = positioning.assign_x(proper, trunks, context, is_tight=self.stacks)
+        xs = positioning.assign_x(proper, trunks, self._width(proper, context.options), context)
         xs, first_layers = pack(proper, xs, self.page if context.options.layers_are_free else None)
         if context.options.aspect is not None:
             height = np.ptp(with_heights(proper, 0 * xs, first_layers).ys)
             spread = self.page.ratio * height / (np.ptp(xs) + proper.problem.sizes[:, 0].max())
             xs = xs * np.clip(np.floor(8 * spread) / 8, 1, _MOST_SPREAD)
-        if not self.bundles:
+        if not self.bundles or self.in_strands:
             return with_heights(proper, xs, first_layers)
         # Gaps need not grow with the width of their edges, since buses make their own room.
         problem = proper.problem
@@ -107,12 +112,20 @@ class _Fit:
         positioned.centres[:, 0] = xs[proper.node_slots]
         return positioned._replace(xs=xs, room=proper.room())
 
+    def _width(self, proper: ProperGraph, options: LayeredOptions) -> float:
+        """Return the width that positioning may use. Lines run straighter in more."""
+        if not self.stacks:
+            return np.inf
+        pitch = proper.problem.sizes[:, 1].mean() + proper.problem.layer_gap
+        return 0.0 if options.simplify else self.page.ratio * np.diff(proper.bases).max() * pitch
+
     def route_edges(
         self, proper: ProperGraph, positioned: Positioned, context: Context, in_place: bool
     ) -> Drawing:
         if not len(proper.edges):
             return self.phases.route_edges(proper, positioned, context, in_place)
         method = context.options.routing or attributes.routing(proper.problem.graph)
-        routes = routing.route(proper, positioned, find_trunks(proper), method)
+        routes = routing.route(proper, positioned, find_trunks(proper), method, self.in_strands)
         positioned = routes.positioned or positioned
-        return as_bundled(finish(proper, positioned, routes, context.options, in_place))
+        drawing = finish(proper, positioned, routes, context.options, in_place)
+        return drawing if self.in_strands else as_bundled(drawing)

@@ -79,7 +79,9 @@ def with_view_marks(
 
     badges, left = [], box.left - 4
     for way, badge in _hidden_badges(drawing, view, node):
-        badges.append(on_outline(badge, box.left - 4 + badge.width / 2, way))
+        # It keeps off the middle, where edges arrive.
+        end = min(box.left - 4 + badge.width, box.centre.real - 8)
+        badges.append(on_outline(badge, end - badge.width / 2, way))
         left += badge.width if way == 1 else 0
     right = box.right + 2
     for badge in reversed(_hub_badges(view, node, right - left)):

@@ -97,7 +97,11 @@ def _merged_edge(first: Edge, source: Node, target: Node, count: int, most: int)
 
 def _subgraphs(selection: Selection, groups: list[Group], nodes: list[Node]) -> list[Subgraph]:
     """Put each group into the innermost cluster that holds all its members and stays open."""
-    subgraphs = [replace(part, nodes=list(part.nodes)) for part in selection.subgraphs]
+    ids = {group.id for group in groups}
+    subgraphs = [
+        replace(part, nodes=[name for name in part.nodes if name not in ids])
+        for part in selection.subgraphs
+    ]
     members = subgraph_members(selection)
     clusters_of: dict[int, list[int]] = {}
     for index, subgraph in enumerate(subgraphs):

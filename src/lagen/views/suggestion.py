@@ -8,7 +8,7 @@ from lagen.model.drawing import DrawingData
 _SCREEN = (1920, 1080)
 # Fitted to the screen at less than this, the usual text is under four pixels high.
 _LEAST_SCALE = 0.27
-_FEWEST_NODES, _FEWEST_CROSSINGS, _CROSSINGS_PER_EDGE = 60, 200, 1.0
+_FEWEST_NODES, _FEWEST_CROSSINGS, _CROSSINGS_PER_EDGE = 30, 200, 1.0
 # With more nodes than this, even a simplified drawing is too large for a screen.
 _MOST_SIMPLIFIED = 400
 

@@ -1,5 +1,6 @@
 """Routes as straight lines between bends, each of which is one cubic Bézier curve."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from lagen.model.drawing import Paths
 
 # How far the control points of a quarter circle lie towards its corner.
 _KAPPA = 0.55
+_STRAIGHT = 1e-6
 
 
 class Bends(NamedTuple):
@@ -38,10 +40,15 @@ def line(start: np.ndarray, end: np.ndarray) -> np.ndarray:
 
 
 def as_points(bends: Bends, edge_count: int) -> Paths:
-    """Flatten the bends to within the tolerance."""
+    """Flatten the bends to within the tolerance.
+
+    All curves take equally many steps, so two that fork do not seem to cross. The number is odd,
+    so two that cross halfway do not share a point there.
+    """
     controls = bends.controls
     bulges = abs(np.diff(controls, 2, axis=1)).max(axis=1, initial=0)
-    steps = np.maximum(np.ceil(np.sqrt(0.75 * bulges / TOLERANCE)), 1).astype(np.int64)
+    most = math.ceil(math.sqrt(0.75 * bulges.max(initial=0) / TOLERANCE)) | 1
+    steps = np.where(bulges > _STRAIGHT, most, 1)
     owners = np.arange(len(steps)).repeat(steps + 1)
     t = ranges(np.zeros_like(steps), steps + 1) / steps[owners]
     first, second, third, last = controls[owners].T

@@ -24,12 +24,19 @@ class Buses(NamedTuple):
     stub_xs: Floats
 
 
-def lay_buses(branches: Branches) -> Buses:
-    """Put each branch on the bus of its busier stub, and order the buses for few crossings."""
+def lay_buses(branches: Branches, is_rounded: bool) -> Buses:
+    """Put each branch on the bus of its busier stub, and order the buses for few crossings.
+
+    Only a rounded corner shows who turns where a bus meets a shared stub and goes on. Without
+    them, a branch between two shared stubs has a bus of its own.
+    """
     stubs, xs = branches.stubs, branches.xs
     is_bent = xs[TOP] != xs[BOTTOM]
     loads = np.bincount(stubs[:, is_bent].ravel(), minlength=len(branches.stub_xs))[stubs]
     owners = np.where(loads[TOP] >= loads[BOTTOM], stubs[TOP], stubs[BOTTOM])
+    if not is_rounded:
+        is_shared = (np.bincount(stubs.ravel())[stubs] > 1).all(axis=0)
+        owners[is_shared] = -1 - is_shared.nonzero()[0]
     buses = Buses(np.zeros(len(owners), np.int64), branches.stub_xs.copy())
     by_gap = np.argsort(branches.gaps, kind="stable")
     for in_gap in np.split(by_gap, np.diff(branches.gaps[by_gap]).nonzero()[0] + 1):

@@ -18,6 +18,8 @@ from lagen.layered.routing.anchors import BOTTOM, TOP, Anchors
 _USABLE, _PITCH = 0.7, 16.0
 # A node's only stub moves this far aside rather than leave a small step in a line.
 _PLAY = 12.0
+# Twice the step to which coordinates are rounded.
+_STRAND_PITCH = 0.002
 
 
 class Branches(NamedTuple):
@@ -67,6 +69,23 @@ def find_branches(
     play[free] = np.minimum(widths[sides[free] // 2] / 3, _PLAY) * (counts == 1)
     _straighten(xs, stubs, play)
     return Branches(of_segments, stubs, rows[proper.levels[proper.lowers[first_segments]]], xs)
+
+
+def as_strands(proper: ProperGraph, trunks: Trunks, branches: Branches) -> Branches:
+    """Give each segment a branch of its own, too near to the others of its trunk to be told apart.
+
+    The strands keep the order of their dummies, so edges cross where they would without trunks.
+    """
+    slots, stubs = np.array((proper.uppers, proper.lowers)), branches.stubs[:, branches.of_segments]
+    places = slots - trunks.leaders[slots]
+    for end in (TOP, BOTTOM):
+        at_nodes = (proper.kinds[slots[end]] == NODE).nonzero()[0]
+        at_nodes = at_nodes[np.lexsort((slots[1 - end, at_nodes], stubs[end, at_nodes]))]
+        own = stubs[end, at_nodes]
+        places[end, at_nodes] = np.arange(len(own)) - own.searchsorted(own)
+    xs = branches.stub_xs[stubs] + _STRAND_PITCH * places
+    numbers = np.arange(xs.size).reshape(2, -1)
+    return Branches(numbers[TOP], numbers, branches.gaps[branches.of_segments], xs.ravel())
 
 
 def end_segments(proper: ProperGraph) -> Ints:

@@ -9,7 +9,7 @@ import numpy as np
 from lagen.algorithms.arrays import Bools, Floats, Ints
 from lagen.layered.bundling import bends
 from lagen.layered.bundling.buses import lay_buses
-from lagen.layered.bundling.ends import Branches, end_segments, find_branches
+from lagen.layered.bundling.ends import Branches, as_strands, end_segments, find_branches
 from lagen.layered.bundling.trunks import Trunks
 from lagen.layered.model.proper_graph import NODE, ProperGraph
 from lagen.layered.model.stages import Positioned
@@ -20,6 +20,8 @@ from lagen.layered.routing.outlines import ACROSS, depths
 from lagen.layered.routing.routes import Routes, finish_routes
 
 _RADIUS, _STEP_HEIGHT = 8.0, 6.0
+# Between these numbers of tracks a gap takes half the room for each. Beyond, all are close anyway.
+_FEW_TRACKS, _MANY_TRACKS = 2, 40
 # Curves are at most this many times as wide as their gap is tall.
 _FLATTEST_CURVE = 5.0
 # An arrowhead needs a straight piece, and buses lie a little higher for the corner before it.
@@ -27,20 +29,30 @@ _ARROW_ROOM, _CORNER_ROOM = 8.0, 4.0
 
 
 def route(
-    proper: ProperGraph, positioned: Positioned, trunks: Trunks, method: RoutingMethod
+    proper: ProperGraph,
+    positioned: Positioned,
+    trunks: Trunks,
+    method: RoutingMethod,
+    in_strands: bool,
 ) -> Routes:
-    """Return the routes, with the coordinates that make room for their buses."""
+    """Return the routes, with the coordinates that make room for their buses.
+
+    ``in_strands``, the edges of a trunk lie side by side, and never on a bus.
+    """
     rows = np.unique(positioned.ys, return_inverse=True)[1]
     branches = find_branches(proper, positioned, trunks, find_anchors(proper, positioned), rows)
+    if in_strands:
+        branches = as_strands(proper, trunks, branches)
     slot_xs, (tops, bottoms) = branches.xs, _gap_borders(proper, positioned, branches)
     is_flat = abs(slot_xs[TOP] - slot_xs[BOTTOM]) > _FLATTEST_CURVE * (bottoms - tops)
-    if method == "orthogonal" or is_flat.any():
-        tracks, stub_xs = lay_buses(branches)
+    if not in_strands and (method == "orthogonal" or is_flat.any()):
+        tracks, stub_xs = lay_buses(branches, is_rounded=method == "spline")
         branches = branches._replace(stub_xs=stub_xs)
-        positioned, ys = make_room(proper, positioned, rows, branches.gaps, tracks)
-        radius = _RADIUS if method == "spline" else 0.0
+        positioned, ys, pitches = _room_for(proper, positioned, rows, branches.gaps, tracks)
+        # A corner that reached the next track would cross the corners there.
+        radii = np.minimum(_RADIUS, 0.9 * pitches) * (method == "spline")
         borders = _gap_borders(proper, positioned, branches)
-        controls, is_used = _on_buses(branches.xs, ys - _CORNER_ROOM, borders, radius)
+        controls, is_used = _on_buses(branches.xs, ys - _CORNER_ROOM, borders, radii)
     else:
         cross = bends.swerve if method == "spline" else bends.line
         bottoms -= np.minimum(_ARROW_ROOM, (bottoms - tops) / 4)
@@ -57,6 +69,25 @@ def route(
     return routes._replace(positioned=positioned)
 
 
+def _room_for(
+    proper: ProperGraph, positioned: Positioned, rows: Ints, gaps: Ints, tracks: Ints
+) -> tuple[Positioned, Floats, Floats]:
+    """Make room as for orthogonal edges, but with the tracks of a busy gap closer together.
+
+    Return also each branch's y, and the distance between the tracks of its gap.
+    """
+    counts = np.zeros(rows.max() + 1, np.int64)
+    np.maximum.at(counts, gaps, tracks)
+    counts = counts[gaps]
+    is_busy = (counts > _FEW_TRACKS) & (counts <= _MANY_TRACKS)
+    lasts = np.where(is_busy, (counts + _FEW_TRACKS + 1) // 2, counts)
+    outermost = np.r_[np.minimum(lasts, 1), lasts]
+    positioned, ys = make_room(proper, positioned, rows, np.tile(gaps, 2), outermost)
+    tops, bottoms = ys.reshape(2, -1)
+    pitches = (bottoms - tops) / np.maximum(counts - 1, 1)
+    return positioned, tops + pitches * (tracks - 1), np.where(counts > 1, pitches, 2 * _RADIUS)
+
+
 def _slots(proper: ProperGraph, branches: Branches) -> Ints:
     """Return one of the slots at either end of each branch."""
     slots = np.zeros_like(branches.stubs)
@@ -70,17 +101,15 @@ def _gap_borders(proper: ProperGraph, positioned: Positioned, branches: Branches
     return borders
 
 
-def _on_buses(xs: Floats, ys: Floats, borders: Floats, radius: float) -> tuple[np.ndarray, Bools]:
+def _on_buses(xs: Floats, ys: Floats, borders: Floats, radii: Floats) -> tuple[np.ndarray, Bools]:
     """Return each branch's two corners, and whether it has them."""
-    across = np.clip((xs[BOTTOM] - xs[TOP]) / 2, -radius, radius)
+    across = np.clip((xs[BOTTOM] - xs[TOP]) / 2, -radii, radii)
     starts, ends = xs + 1j * ys
-    above, below = np.clip((ys - borders[TOP], borders[BOTTOM] - _STEP_HEIGHT - ys), 0, radius)
+    above, below = np.clip((ys - borders[TOP], borders[BOTTOM] - _STEP_HEIGHT - ys), 0, radii)
     leaving = bends.corner(starts - 1j * above, starts, starts + across)
     arriving = bends.corner(ends - across, ends, ends + 1j * below)
     is_bent = xs[TOP] != xs[BOTTOM]
-    is_short = abs(across) < radius
-    leaving[is_short] = bends.swerve(leaving[is_short, 0], arriving[is_short, 3])
-    return np.stack((leaving, arriving), axis=1), np.column_stack((is_bent, is_bent & ~is_short))
+    return np.stack((leaving, arriving), axis=1), np.column_stack((is_bent, is_bent))
 
 
 def _steps_back(

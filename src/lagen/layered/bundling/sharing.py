@@ -22,7 +22,9 @@ def as_bundled(drawing: Drawing) -> Drawing:
     firsts = ((owners[:-1] == owners[1:]) & ~is_loop[owners[1:]]).nonzero()[0]
     is_straight = points[firsts] == points[firsts + 1]
     slanted = firsts[~is_straight.any(axis=1)]
-    pieces = [np.unique(np.hstack((points[slanted], points[slanted + 1])), axis=0)]
+    corners = points[:, 0] + 1j * points[:, 1]
+    either_way = np.sort(np.column_stack((corners[slanted], corners[slanted + 1])), axis=1)
+    pieces = [np.unique(either_way.view(np.float64), axis=0)]
     places, added = [], []
     for fixed in range(2):
         segments = firsts[is_straight[:, fixed]]

@@ -31,10 +31,11 @@ def pack(proper: ProperGraph, xs: Floats, page: Page | None) -> tuple[Floats, In
     width = np.inf
     if page is not None:
         cells = (widths + 2 * problem.node_gap) * heights
-        beside = (cells.sum() - cells.max()) / heights.max()
+        others = np.argsort(cells, kind="stable")[:-1]
+        beside = max(cells[others].sum() / heights.max(), (cells / heights)[others].max(initial=0))
         pitch = problem.sizes[:, 1].mean() + problem.layer_gap
         fitting = page.width_for(heights.max() * pitch, cells.sum() * pitch)
-        width = max(widths.max(), min(widths[cells.argmax()] + beside, fitting))
+        width = max(widths.max(), min(widths.max() + beside, fitting))
     skyline, depth = np.zeros(heights.sum()), 0
     shifts, first_layers = np.zeros(len(heights)), np.zeros(len(heights), np.int64)
     for component in np.lexsort((-widths, -heights)).tolist():

@@ -18,8 +18,8 @@ _WORK = {"fast": 10_000_000, "default": 60_000_000, "best": 1_000_000_000}
 _TIGHT, _LOOSE = 1.06, 2.0
 
 
-def assign_x(proper: ProperGraph, trunks: Trunks, context: Context, is_tight: bool) -> Floats:
-    """Make the edges as short as they can be, in little more than the least width if ``is_tight``.
+def assign_x(proper: ProperGraph, trunks: Trunks, width: float, context: Context) -> Floats:
+    """Make the edges as short as they can be, within the width or little more than the least.
 
     This is Gansner's network simplex, on merged dummies and with two borders for each component.
     """
@@ -34,7 +34,7 @@ def assign_x(proper: ProperGraph, trunks: Trunks, context: Context, is_tight: bo
     from_right = push_forward(reaches[1], spacing.rights, spacing.lefts, spacing.distances)
     widths = np.zeros(len(proper.bases) - 1, np.int64)
     np.maximum.at(widths, components, from_left + from_right)
-    room = (widths * (_TIGHT if is_tight else _LOOSE)).astype(np.int64)
+    room = np.clip(RESOLUTION * width, _TIGHT * widths, _LOOSE * widths).astype(np.int64)
 
     borders = count + 2 * np.arange(len(room))
     firsts = np.setdiff1d(np.arange(count), spacing.rights)
@@ -53,7 +53,7 @@ def assign_x(proper: ProperGraph, trunks: Trunks, context: Context, is_tight: bo
     start = np.r_[centred, np.column_stack((0 * room, room)).ravel()]
     work = _WORK[context.options.effort]
     # Among crowded trunks, centring what can slide would turn one step of a line into many.
-    centre = not is_tight or bool((trunks.leaders == np.arange(len(variables))).all())
+    centre = width == np.inf or bool((trunks.leaders == np.arange(len(variables))).all())
     values = minimise(network, start, context.control.stop, work, centre)
     xs: Floats = values[variables] / RESOLUTION
     return xs

@@ -32,11 +32,14 @@ def summarize(
     Nodes with the same number in ``given`` stay together, and those in ``focus`` alone.
     """
     average = len(ids) / most
-    limit = math.ceil(min(_LARGEST * average, max(_LARGEST_SHARE * len(ids), average)))
+    largest = max(_LARGEST_SHARE * len(ids), average)
+    limit = math.ceil(min(_LARGEST * average, largest))
+    # Twins that fit on the next screen are better as one group than as many of two or three.
+    run = math.ceil(max(1.2 * average, min(most, 0.75 * largest)))
     units = _first_units(given, tails, heads, ids, _sides(len(ids), tails, heads, focus, most))
     units = _joining_until(units, structures.cycles(units, limit), most)
     units = _joining_until(units, structures.dominated_subtrees(units, limit), most)
-    units = _joining_until(units, structures.twins(units, math.ceil(1.2 * average)), most)
+    units = _joining_until(units, structures.twins(units, run), most)
     # The communities leave room for the units that must move for the edges to point one way.
     roomy = max(int(_FILLED * limit), math.ceil(average))
     found = units._replace(of_nodes=np.arange(units.unit_count))
