@@ -43,9 +43,9 @@ def fitted(phases: Phases, problem: Problem, layered: Layered, options: LayeredO
     is_small = (options.selects or options.groups) and problem.node_count <= _MOST_NODES_ON_A_SCREEN
     is_asked = options.aspect is not None or options.simplify
     widths = np.bincount(layered.layers, problem.sizes[:, 0] + problem.node_gap)
-    widths += problem.node_gap * problem.dummy_count(layered.layers) / len(widths)
+    widest = widths.max() + problem.node_gap * problem.dummy_count(layered.layers) / len(widths)
     height = len(widths) * (problem.sizes[:, 1].mean() + problem.layer_gap)
-    is_too_wide = (is_asked or is_small) and _LOOSENESS * widths.max() > page.width_for(height)
+    is_too_wide = (is_asked or is_small) and _LOOSENESS * widest > page.width_for(height)
     is_tall = is_asked and page.ratio >= 1 and page.ratio * height > page.least_width
     stacks, bundles = is_asked or is_too_wide, options.bundle
     if bundles is None:

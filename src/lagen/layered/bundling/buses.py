@@ -35,8 +35,8 @@ def lay_buses(branches: Branches, is_rounded: bool) -> Buses:
     loads = np.bincount(stubs[:, is_bent].ravel(), minlength=len(branches.stub_xs))[stubs]
     owners = np.where(loads[TOP] >= loads[BOTTOM], stubs[TOP], stubs[BOTTOM])
     if not is_rounded:
-        is_shared = (np.bincount(stubs.ravel())[stubs] > 1).all(axis=0)
-        owners[is_shared] = -1 - is_shared.nonzero()[0]
+        shared = np.flatnonzero(np.bincount(stubs.ravel())[stubs].min(axis=0) > 1)
+        owners[shared] = -1 - shared
     buses = Buses(np.zeros(len(owners), np.int64), branches.stub_xs.copy())
     by_gap = np.argsort(branches.gaps, kind="stable")
     for in_gap in np.split(by_gap, np.diff(branches.gaps[by_gap]).nonzero()[0] + 1):
