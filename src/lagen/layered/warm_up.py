@@ -16,11 +16,14 @@ from lagen.layered.ordering.reinsertion.written_order import as_written
 from lagen.layered.pipeline import run
 from lagen.layered.subdivision import subdivide
 from lagen.model.control import Control
-from lagen.model.graph import Edge, Graph, Node
+from lagen.model.graph import Edge, Graph, Node, Subgraph
 
 
 def warm_up() -> None:
     _ = run(_sample(), LayeredOptions(), Control()).metrics
+    clustered = _sample()
+    clustered.subgraphs.append(Subgraph("cluster", ["a", "d"]))
+    run(clustered, LayeredOptions(effort="fast"), Control())
     warm_up_late_phases()
 
 
