@@ -4,13 +4,14 @@ import numpy as np
 
 from lagen.algorithms.arrays import Bools, Floats, Ints
 from lagen.algorithms.compiled import inner, kernel
+from lagen.layered.model import attributes
 from lagen.layered.model.proper_graph import ProperGraph
 from lagen.layered.model.stages import Positioned
 from lagen.layered.routing.orthogonal.ends import Nets
 
 # Two nets share a track only if this much lies between them.
 _APART = 6.0
-# Next to nodes there must be room for an arrowhead.
+# Next to nodes there must be room for an arrowhead. ELK JSON gives its own, as ``_tracksep``.
 _NODE_MARGIN, _MARGIN = 14.0, 5.0
 # Tracks move closer together once they would take more than the given height.
 _PITCH, _LEAST_PITCH, _CROWDED = 8.0, 3.0, 160.0
@@ -96,7 +97,7 @@ def make_room(
     ys, halves, margins = np.zeros(count), np.zeros(count), np.full(count, _MARGIN)
     ys[rows], halves[rows] = positioned.ys, positioned.half_heights
     node_rows = rows[proper.levels[proper.node_slots]]
-    margins[node_rows] = _NODE_MARGIN
+    margins[node_rows] = attributes.gap(proper.problem.graph, "_tracksep", _NODE_MARGIN / 72)
     uppers, lowers = ys - halves - margins, ys + halves + margins
     for side, (borders, way) in enumerate(((uppers, -1), (lowers, 1))):
         slots = proper.overhangs[side].nonzero()[0]
