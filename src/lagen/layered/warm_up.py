@@ -5,8 +5,8 @@ import numpy as np
 from lagen.layered import phases
 from lagen.layered.context import Context
 from lagen.layered.linear_segments import phases as verticals
-from lagen.layered.model.problem import make_problem
-from lagen.layered.model.stages import Layered
+from lagen.layered.model.problem import Problem, make_problem
+from lagen.layered.model.stages import Layered, Ordered
 from lagen.layered.options import LayeredOptions
 from lagen.layered.ordering.model.crossings import crossings_by_level
 from lagen.layered.ordering.model.encoding import encode
@@ -14,6 +14,7 @@ from lagen.layered.ordering.model.hierarchy import make_hierarchy
 from lagen.layered.ordering.reinsertion.compaction import compact
 from lagen.layered.ordering.reinsertion.written_order import as_written
 from lagen.layered.pipeline import run
+from lagen.layered.positioning import trees
 from lagen.layered.subdivision import subdivide
 from lagen.model.control import Control
 from lagen.model.graph import Edge, Graph, Node, Subgraph
@@ -37,15 +38,23 @@ def warm_up_late_phases() -> None:
     proper = subdivide(problem, encoding.decode(encoding.start))
     for options in (
         LayeredOptions(),
+        LayeredOptions(positioning="gansner"),
         LayeredOptions(positioning="brandes-koepf", routing="straight"),
     ):
         context = Context(options)
         _ = phases.route_edges(proper, phases.assign_coordinates(proper, context), context).metrics
+    trees.assign_x(subdivide(*_one_edge()))
     hierarchy = make_hierarchy(encoding.ordering_graph, encoding.start)
     crossings = int(crossings_by_level(hierarchy, encoding.ordering_graph).sum())
     compact(hierarchy, encoding.ordering_graph, crossings, Context())
     as_written(encoding.ordering_graph, encoding.start)
     verticals.order_layers(problem, layered, Context())
+
+
+def _one_edge() -> tuple[Problem, Ordered]:
+    problem = make_problem(Graph([Node("a"), Node("b")], [Edge("a", "b")]), LayeredOptions())
+    encoding = encode(problem, np.arange(2), layers_are_free=True)
+    return problem, encoding.decode(encoding.start)
 
 
 def _sample() -> Graph:
