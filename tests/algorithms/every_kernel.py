@@ -29,6 +29,8 @@ def results():
                 yield f"{name}={choice}", lagen.layout(graph, effort="fast", **{name: choice})
     yield "search", (earlier := lagen.layout(tangle))
     yield "diagram", lagen.layout(diagram)
+    tree = networkx.balanced_tree(3, 4, networkx.DiGraph)
+    yield "tree", lagen.layout(tree, effort="fast")
     yield "rules", lagen.layout(lagen.read(io.StringIO(RULED)))
     yield "stable", lagen.layout(networkx.compose(tangle, networkx.DiGraph([(0, 9)])), earlier)
     with patch.multiple("lagen.layered.linear_segments.choice", _TOO_MANY_DUMMIES=0):
