@@ -1,7 +1,10 @@
+import copy
 import json
 from pathlib import Path
 
 import pytest
+from hypothesis import Phase, given, settings
+from hypothesis import strategies as st
 
 import lagen
 from lagen.formats.json.graph_json import graph_from_json, graph_to_json
@@ -25,13 +28,13 @@ def laid_out(document, **options):
     return result, picture_of(result)
 
 
-def holds(result, given):
+def holds(result, wanted):
     """Whether everything that was given is still there, in its place."""
-    if isinstance(given, dict):
-        return all(key in result and holds(result[key], value) for key, value in given.items())
-    if isinstance(given, list):
-        return len(result) == len(given) and all(map(holds, result, given))
-    return result == given
+    if isinstance(wanted, dict):
+        return all(key in result and holds(result[key], value) for key, value in wanted.items())
+    if isinstance(wanted, list):
+        return len(result) == len(wanted) and all(map(holds, result, wanted))
+    return result == wanted
 
 
 def port(name, side=None, index=None, **fields):
@@ -121,3 +124,49 @@ def test_a_changed_graph_is_written_as_a_new_document():
 def test_an_unknown_end_is_named_with_its_line():
     text = '{"children": [{"id": "a"}], "edges": [\n{"sources": ["a"], "targets": ["p"]}]}'
     assert ":2: an edge ends at 'p'" in refusal(text)
+
+
+def test_the_public_models(corpus):
+    for path in sorted((corpus / "elk").glob("*.json")):
+        assert faults(laid_out(json.loads(path.read_text()))[1]) == [], path.name
+
+
+@st.composite
+def documents(draw):
+    """Groups within groups, with ports on any side, outside labels, and edges among siblings."""
+    root = {
+        "id": "root",
+        "layoutOptions": {"direction": draw(st.sampled_from(["RIGHT", "DOWN", "UP"]))},
+    }
+    size = draw(st.sampled_from([{}, {"width": 8, "height": 8}]))
+    pending = [root]
+    while pending:
+        parent = pending.pop()
+        parent["children"], outlets = [], [item["id"] for item in parent.get("ports", ())]
+        for number in range(draw(st.integers(1, 3))):
+            name = f"{parent['id']}.{number}"
+            sides = draw(st.lists(st.sampled_from(["NORTH", "EAST", "SOUTH", "WEST"]), max_size=3))
+            node = {"id": name, "own": [name]}
+            node["ports"] = [port(f"{name}:{k}", side, k, **size) for k, side in enumerate(sides)]
+            node["properties"] = {
+                "portConstraints": draw(st.sampled_from(["FIXED_SIDE", "FIXED_ORDER"])),
+                "nodeLabels.placement": draw(st.sampled_from(["", "H_LEFT V_TOP OUTSIDE"])),
+            }
+            node["labels"] = [{"text": name, "width": 40, "height": 12}]
+            if name.count(".") < 3 and draw(st.integers(0, 3)) == 0:
+                pending.append(node)
+            else:
+                node |= {"width": 60, "height": 40}
+            parent["children"].append(node)
+            outlets += [name, *(item["id"] for item in node["ports"])]
+        pairs = st.tuples(st.sampled_from(outlets), st.sampled_from(outlets))
+        wanted = draw(st.lists(pairs, max_size=4, unique=True))
+        parent["edges"] = edges(*((a, b) for a, b in wanted if a.split(":")[0] != b.split(":")[0]))
+    return root
+
+
+@settings(max_examples=60, phases=[Phase.generate])
+@given(documents())
+def test_any_document_comes_back_whole_and_sound(document):
+    _, picture = laid_out(copy.deepcopy(document))
+    assert faults(picture) == [], json.dumps(document)

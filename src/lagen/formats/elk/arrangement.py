@@ -99,7 +99,8 @@ def has_fixed_order(shape: Shape) -> bool:
 
 def side_of(shape: Shape, port: Port, size: Size) -> str:
     """Return the side that a port names, or that it lies at, or else the one its edges ask for."""
-    if side := _SIDES.get(option(port.element, "port.side")):
+    is_free = shape.is_group and option(shape.element, "portConstraints") == "FREE"
+    if not is_free and (side := _SIDES.get(option(port.element, "port.side"))):
         return side
     if rect := _given_rect(shape, port):
         x, y = rect.centre.real, rect.centre.imag

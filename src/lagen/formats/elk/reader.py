@@ -27,6 +27,11 @@ from lagen.model.graph import Attributes, Graph
 
 _SPACING = 20.0
 _SPACINGS = {"spacing.nodeNode": "nodesep", "spacing.nodeNodeBetweenLayers": "ranksep"}
+_EDGE_SPACINGS = {
+    "spacing.edgeEdge": "_edgesep",
+    "spacing.edgeNode": "_edgenodesep",
+    "spacing.edgeNodeBetweenLayers": "_tracksep",
+}
 _ROUTINGS = {"POLYLINE": "polyline", "SPLINES": "spline", "ORTHOGONAL": "ortho"}
 _STRUCTURE = (
     "id children edges ports labels layoutOptions properties x y $H container sections "
@@ -55,6 +60,9 @@ def read_elk(json: JsonDocument, root: Element, source: Source) -> Graph:
     graph.name = to_text(root.get("id", ""))
     text = dumps(root, separators=(",", ":"))
     defaults = {"splines": "ortho", **dict.fromkeys(_SPACINGS.values(), _inches(_SPACING))}
+    half = (length(root, "spacing.baseValue") or _SPACING) / 2
+    for theirs, ours in _EDGE_SPACINGS.items():
+        defaults[ours] = _inches(half if (points := length(root, theirs)) is None else points)
     graph.attrs |= builder.attributes(_data(root, with_labels=not _is_drawn(top)))
     graph.attrs |= defaults | _settings(root) | {"rankdir": top.direction, DOCUMENT: text}
     if graph.subgraphs and not graph.edges:
