@@ -28,7 +28,7 @@ SCREEN = (1920, 1080)
 ON_A_SCREEN = [
     ("gnome", {"overview": 30}),
     ("gnome", {"around": "gnome-core"}),
-    ("gnome", {"around": "libgtk-3-0"}),
+    ("gnome", {"around": "gnome-control-center"}),
     ("gnome", {"descendants_of": "nautilus", "depth": 3, "simplify": True}),
     ("all", {"overview": 40}),
     ("all", {"overview": 40, "open": "perl"}),

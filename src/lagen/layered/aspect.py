@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from lagen.algorithms.arrays import Floats, Ints
 from lagen.appearance.values import flag
 from lagen.drawing import Drawing
 from lagen.layered.bundling import routing
@@ -29,8 +30,10 @@ _MOST_NODES_ON_A_SCREEN = 250
 _LOOSENESS = 1.25
 # A drawing that is narrower than its page is spread by at most this much.
 _MOST_SPREAD = 1.75
-# Just enough for one bus and an arrowhead.
-_TIGHT_GAP = 28.0
+# Just enough for arrowheads, and one bus or a curve.
+_BUS_GAP, _CURVE_GAP = 28.0, 48.0
+# A curve that leaves and arrives upright is this much flatter than a straight line.
+_CURVE_GROWTH = 1.5
 
 
 def fitted(phases: Phases, problem: Problem, layered: Layered, options: LayeredOptions) -> Phases:
@@ -102,13 +105,17 @@ class _Fit:
             height = np.ptp(with_heights(proper, 0 * xs, first_layers).ys)
             spread = self.page.ratio * height / (np.ptp(xs) + proper.problem.sizes[:, 0].max())
             xs = xs * np.clip(np.floor(8 * spread) / 8, 1, _MOST_SPREAD)
-        if not self.bundles or self.in_strands:
+        return self._with_heights(proper, xs, first_layers)
+
+    def _with_heights(self, proper: ProperGraph, xs: Floats, first_layers: Ints) -> Positioned:
+        """Gaps grow with the width of their edges: more for curves, and not at all for buses."""
+        if not self.bundles:
             return with_heights(proper, xs, first_layers)
-        # Gaps need not grow with the width of their edges, since buses make their own room.
-        problem = proper.problem
-        if self.stacks and "ranksep" not in problem.graph.attrs and proper.step == 1:
-            problem = replace(problem, layer_gap=_TIGHT_GAP)
-        positioned = with_heights(replace(proper, problem=problem), 0 * xs, first_layers)
+        problem, gap = proper.problem, proper.problem.layer_gap
+        if "ranksep" not in problem.graph.attrs and proper.step == 1:
+            gap = _CURVE_GAP if self.in_strands else _BUS_GAP if self.stacks else gap
+        spaced = replace(proper, problem=replace(problem, layer_gap=gap))
+        positioned = with_heights(spaced, xs * (_CURVE_GROWTH * self.in_strands), first_layers)
         positioned.centres[:, 0] = xs[proper.node_slots]
         return positioned._replace(xs=xs, room=proper.room())
 

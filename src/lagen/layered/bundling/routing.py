@@ -55,7 +55,9 @@ def route(
         controls, is_used = _on_buses(branches.xs, ys - _CORNER_ROOM, borders, radii)
     else:
         cross = bends.swerve if method == "spline" else bends.line
-        bottoms -= np.minimum(_ARROW_ROOM, (bottoms - tops) / 4)
+        straight = np.minimum(_ARROW_ROOM, (bottoms - tops) / 5)
+        is_upward = proper.layers[proper.problem.sources] > proper.layers[proper.problem.targets]
+        tops, bottoms = tops + straight * is_upward.any(), bottoms - straight
         controls = cross(slot_xs[TOP] + 1j * tops, slot_xs[BOTTOM] + 1j * bottoms)[:, None]
         is_used = (slot_xs[TOP] != slot_xs[BOTTOM])[:, None]
     anchors = find_anchors(proper, positioned)
