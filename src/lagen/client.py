@@ -21,19 +21,12 @@ from urllib.parse import quote
 
 import httpx
 
+from lagen.api.keywords import JobOptions, PictureOptions
 from lagen.api.records import LayoutJson, Upload
 from lagen.errors import LagenError
 from lagen.formats.json.graph_json import graph_to_json
 from lagen.formats.objects import as_graph
 from lagen.functions.views import SelectionKeywords, ViewKeywords
-from lagen.layered.options import (
-    CyclesMethod,
-    LayeringMethod,
-    OrderingMethod,
-    PositioningMethod,
-    RoutingMethod,
-)
-from lagen.model.options import Direction, Effort, Size
 from lagen.worker.records import (
     ACTIVE_STATES,
     BoundsReport,
@@ -67,6 +60,7 @@ __all__ = [
     "FoundNode",
     "GraphInfo",
     "Job",
+    "JobOptions",
     "JobRequest",
     "Layout",
     "LayoutFilter",
@@ -101,23 +95,6 @@ class ServiceError(LagenError):
     def __init__(self, detail: str, status: int | None = None) -> None:
         super().__init__(detail)
         self.status = status
-
-
-class PictureOptions(ViewKeywords, total=False):
-    """A view, and how to draw it. The keywords mean the same as in ``lagen.layout``."""
-
-    kind: Literal["layered", "planarize"]
-    effort: Effort
-    direction: Direction
-    node_size: Size | str
-    seed: int
-    time_limit: float
-    cycles: CyclesMethod
-    layering: LayeringMethod
-    ordering: OrderingMethod
-    positioning: PositioningMethod
-    routing: RoutingMethod
-    max_width: int
 
 
 class LayoutFilter(ViewKeywords, total=False):
@@ -332,7 +309,7 @@ class Client:
         from_layout: int | None = None,
         reuse: bool = True,
         idempotency_key: str | None = None,
-        **options: Any,
+        **options: Unpack[JobOptions],
     ) -> Job:
         """Queue a job of a ``kind``, by default layered, with that kind's options.
 
@@ -350,7 +327,7 @@ class Client:
             from_layout=from_layout,
             reuse=reuse,
             idempotency_key=idempotency_key,
-            options=options,
+            options=dict(options),
         )
         return cast(Job, self._call("POST", "/jobs", request))
 
@@ -535,7 +512,7 @@ class Client:
         timezone: str = "UTC",
         every: float | None = None,
         skip_unchanged: bool | None = None,
-        **options: Any,
+        **options: Unpack[JobOptions],
     ) -> Schedule:
         """Repeat a job by ``cron`` in ``timezone``, or ``every`` so many seconds.
 

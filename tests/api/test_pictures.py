@@ -4,10 +4,12 @@ import csv
 import inspect
 import io
 import json
+from dataclasses import fields
 
 import pytest
 
-from lagen.client import Client, ServiceError
+from lagen.client import Client, JobOptions, ServiceError
+from lagen.kinds import KINDS
 from tests.api.serving import DIAMOND, problem
 
 TEAMS = b"""digraph { subgraph cluster_core { b; c [label="See"] } a -> {b c} -> d -> e -> d
@@ -128,3 +130,8 @@ def test_a_view_has_a_history_of_its_own(server, name):
 def test_every_method_of_the_client_is_documented():
     members = inspect.getmembers(Client, inspect.isfunction)
     assert [name for name, method in members if name[0] != "_" and not method.__doc__] == []
+
+
+def test_the_clients_keywords_are_the_options_of_the_kinds():
+    declared = {field.name for kind in KINDS.values() for field in fields(kind.options)}
+    assert JobOptions.__annotations__.keys() == declared

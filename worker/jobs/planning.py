@@ -21,7 +21,7 @@ from lagen.worker.settings import Settings
 _VIEW_DIGITS = 24
 _RECENT_LAYOUTS = 50
 #: The options that decide a drawing's layers and orders, apart from the search's luck.
-_METHODS = ("cycles", "layering", "ordering", "max_width")
+_METHODS = ("rows", "cycles", "layering", "ordering", "max_width")
 _SEARCH_OPTIONS = ("improve", "stable", "seed", "effort", "time_limit", "threads", "ordering")
 _REUSABLE = (
     select(jobs.c.layout_id, jobs.c.warnings, jobs.c.lower, jobs.c.upper)
