@@ -14,7 +14,7 @@ def test_nodes_and_edges_are_those_of_the_json(draw, seed):
     drawing = draw(random_diagram(seed), effort="fast")
     data = drawing.to_dict()
     for node, item in zip(drawing.nodes.values(), data["nodes"], strict=True):
-        assert node[:-1] == tuple(item.get(name) for name in node._fields[:-1])
+        assert node[:7] == tuple(item.get(name) for name in node._fields[:7])
     for edge, item in zip(drawing.edges, data["edges"], strict=True):
         assert edge[:2] == (item["source"], item["target"])
         assert [*map(list, edge.points)] == item["points"]

@@ -1,5 +1,6 @@
 """Grouping and simplification: every node and edge of the input is accounted for."""
 
+import json
 import random
 from collections import Counter
 
@@ -10,6 +11,7 @@ import pytest
 import lagen
 from benchmarks.harness import generated
 from lagen import Edge, Graph, Node, Subgraph
+from lagen.cli.entry import run
 from lagen.formats.json.layout_json import from_layout_json
 from lagen.model.proxies import add_proxy
 from lagen.views import reduction
@@ -206,3 +208,15 @@ def test_only_a_hairball_gets_a_suggestion():
     line = suggest(lagen.layout(graph, effort="fast"))
     assert "crossings are hard to read; try --simplify, or a part such as --around " in line
     assert suggest(lagen.layout(networkx.grid_2d_graph(8, 8), effort="fast")) is None
+
+
+def test_the_flags_repeat_and_a_hairball_gets_one_line(tmp_path, capsys):
+    file = tmp_path / "g.csv"
+    pairs = networkx.gnm_random_graph(70, 300, seed=1).edges
+    file.write_text("source,target\n" + "".join(f"n{a},n{b}\n" for a, b in pairs))
+    command = ["layout", str(file), "--no-store", "--effort", "fast"]
+    assert run([*command, "--exclude", "n??", "--exclude", "n1", "--where", "id!=n2"]) == 0
+    out, err = capsys.readouterr()
+    assert len(json.loads(out)["nodes"]) == 8 and "hint" not in err
+    assert run(command) == 0
+    assert capsys.readouterr().err.count("lagen: hint: 70 nodes with") == 1

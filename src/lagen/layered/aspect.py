@@ -112,8 +112,10 @@ class _Fit:
         if not self.bundles:
             return with_heights(proper, xs, first_layers)
         problem, gap = proper.problem, proper.problem.layer_gap
-        if "ranksep" not in problem.graph.attrs and proper.step == 1:
-            gap = _CURVE_GAP if self.in_strands else _BUS_GAP if self.stacks else gap
+        if "ranksep" not in problem.graph.attrs:
+            # A level for labels halves each gap.
+            needs_room = self.in_strands or proper.step > 1
+            gap = _CURVE_GAP if needs_room else _BUS_GAP if self.stacks else gap
         spaced = replace(proper, problem=replace(problem, layer_gap=gap))
         positioned = with_heights(spaced, xs * (_CURVE_GROWTH * self.in_strands), first_layers)
         positioned.centres[:, 0] = xs[proper.node_slots]

@@ -25,10 +25,15 @@ def suggest(drawing: DrawingData) -> str | None:
     is_large = _LEAST_SCALE * max((right - left) / _SCREEN[0], (bottom - top) / _SCREEN[1]) > 1
     if not (is_tangled or is_large):
         return None
-    if len(graph.nodes) <= _MOST_SIMPLIFIED and not (drawing.view and drawing.view.omitted):
-        advice = "--simplify" if is_tangled else "--aspect 16:9 or --simplify"
+    # Simplifying takes out crossings and wide layers, but no layers.
+    is_wide = (right - left > bottom - top) == (drawing.direction in ("TB", "BT"))
+    may_simplify = len(graph.nodes) <= _MOST_SIMPLIFIED and not (
+        drawing.view and drawing.view.omitted
+    )
+    if may_simplify and (is_tangled or is_wide):
+        advice = "--simplify"
     else:
-        advice = "--overview 40"
+        advice = f"--overview {min(40, len(graph.nodes) // 2)}"
     if drawing.view is None and graph.edges:
         ((busiest, _),) = Counter(edge.source for edge in graph.edges).most_common(1)
         advice += f", or a part such as --around {shlex.quote(busiest)}"
