@@ -20,8 +20,10 @@ from lagen.views.source import ArcIndex, Arcs
 _LARGEST, _LARGEST_SHARE = 4.0, 0.4
 # Communities are sought again with a lower limit if they use fewer of the nodes allowed.
 _FEWEST_USED = 0.8
+# Communities leave room for the units that must move for the edges to point one way.
 _FILLED = 0.75
-_NAMED = 4
+# A node leads to a named one, is led to by one, both or neither.
+_SIDES = 4
 
 
 def summarize(
@@ -40,7 +42,6 @@ def summarize(
     units = _joining_until(units, structures.cycles(units, limit), most)
     units = _joining_until(units, structures.dominated_subtrees(units, limit), most)
     units = _joining_until(units, structures.twins(units, run), most)
-    # The communities leave room for the units that must move for the edges to point one way.
     roomy = max(int(_FILLED * limit), math.ceil(average))
     found = units._replace(of_nodes=np.arange(units.unit_count))
     if units.unit_count > 2 * most:
@@ -52,12 +53,12 @@ def summarize(
 def _sides(count: int, tails: Ints, heads: Ints, focus: list[int], most: int) -> Ints:
     """Tell apart each named node, what leads to one, and what one leads to, as room allows."""
     sides, edges = np.zeros(count, np.int64), np.arange(len(tails))
-    if most >= len(focus) + _NAMED:
+    if most >= len(focus) + _SIDES:
         for side, arcs in enumerate((Arcs(edges, tails, heads), Arcs(edges, heads, tails)), 1):
             for node in focus:
                 sides[walks.reached(ArcIndex(arcs, arcs.tails).at, node)] |= side
     alone = focus[: most - 1]
-    sides[alone] = _NAMED + np.arange(len(alone))
+    sides[alone] = _SIDES + np.arange(len(alone))
     return sides
 
 
