@@ -94,6 +94,8 @@ def compile_kind(kind: Kind) -> None:
     for name, hint in option_types(kind.options).items():
         for choice in choices_of(hint):
             _run_sample(kind, {name: choice})
+    for view in ({"overview": 2, "exclude": "f"}, {"simplify": True, "aspect": "1:4"}):
+        _run_sample(kind, view)
 
 
 def _run_sample(kind: Kind, options: dict[str, Any]) -> None:
