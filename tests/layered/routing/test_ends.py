@@ -64,13 +64,15 @@ def test_edges_that_arrive_at_a_flat_angle_have_their_arrowheads_apart():
 
 
 @each_routing
-@pytest.mark.parametrize("ports", ["headport=s", "tailport=s", "tailport=s, headport=s"])
+@pytest.mark.parametrize(
+    "ports", ["headport=s", "tailport=s", "tailport=s, headport=s", "tailport=s, label=uses"]
+)
 def test_an_edge_between_neighbours_dips_under_them_to_a_port_at_the_bottom(routing, ports):
     graph = dot(f"node[shape=box, width=2, height=1]; {{rank=same; a->b[{ports}]}}")
     drawing = lagen.layout(graph, routing=routing)
     (line,) = lines_of(drawing)
     assert not shapely.intersects(line, shapely.buffer(node_boxes(drawing), -0.1)).any()
-    assert line.bounds[1] >= drawing.centres[0, 1]
+    assert line.bounds[3] > drawing.centres[0, 1] + 36
 
 
 @each_routing

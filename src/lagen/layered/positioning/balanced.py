@@ -33,7 +33,7 @@ _STIFFNESS = 1e-3
 _LIGHTEST, _HEAVIEST = 0.05, 200.0
 # An edge that misses the vertical by less than this looks like a mistake, and pulls harder.
 _NEARLY_UPRIGHT, _SNAP = 14.0, 4.0
-_LABEL_CLEARANCE = 6.0
+_LABEL_CLEARANCE = 6.5
 # Ties are multiples of half a unit, so rounding a little off the middle never parts two.
 _ROUNDING = 0.47
 

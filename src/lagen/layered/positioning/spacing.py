@@ -6,11 +6,13 @@ import numpy as np
 
 from lagen.algorithms.arrays import Floats, Ints
 from lagen.algorithms.digraph import push_forward
-from lagen.layered.model.proper_graph import LABEL, NODE, ProperGraph
+from lagen.layered.model.proper_graph import DUMMY, LABEL, NODE, ProperGraph
 
 #: Positions are whole multiples of a point over this.
 RESOLUTION = 4
-_EDGE_SHARE = 0.35
+# The share of the gap between nodes that an edge keeps free on each side. A small drawing can
+# afford more.
+_EDGE_SHARE, _ROOMY_EDGE_SHARE, _FEW_SLOTS = 0.35, 0.45, 500
 _PAST_A_LABEL = 4.0
 _FLAT_EDGE_LENGTH = 18.0
 
@@ -33,7 +35,11 @@ class Spacing(NamedTuple):
 def separations(proper: ProperGraph) -> Floats:
     """Return the least distance from each slot to the next; meaningless at a level's end."""
     problem = proper.problem
-    margins = np.where(proper.kinds == NODE, problem.node_gap / 2, _EDGE_SHARE * problem.node_gap)
+    shares = np.where(proper.kinds == NODE, 0.5, _EDGE_SHARE)
+    if len(shares) <= _FEW_SLOTS:
+        is_on_layer = proper.levels % proper.step == 0
+        shares[(proper.kinds == DUMMY) & is_on_layer] = _ROOMY_EDGE_SHARE
+    margins = shares * problem.node_gap
     between = margins[:-1] + margins[1:]
     if proper.label_slots:
         faces_label = (proper.kinds == LABEL) & (proper.extents > 0)

@@ -114,12 +114,23 @@ def _level_curve(proper: ProperGraph, positioned: Positioned, edge: int, drop: f
         return np.array((tips[0], tips[0] + leads[0], tips[1] + leads[1], tips[1]))
     # Between labels an edge runs level, at the height that was kept for it.
     halves = []
-    for tip, end, x in zip(tips, ends, shoulders, strict=True):
+    for tip, end, x, way in zip(tips, ends, shoulders, inward, strict=True):
+        if (end[2:] == (0, 1)).all():
+            under, beside = _dip_y(proper, positioned, edge), x - way * _LEAD * 2 / 3
+            corners = np.array((tip, (tip[0], under), (beside, under), (beside, y), (x, y)))
+            halves.append(list(rounded(list(corners), _LEAD)))
+            continue
         step = np.array((x, y)) - tip
         lead = step * (0.3, 0.6) + (0, _LEAD * end[3])
         halves.append([tip, tip + lead, tip + step * (0.6, 1), tip + step])
     line_to(halves[0], halves[1][-1])
     return np.array(halves[0] + halves[1][-2::-1])
+
+
+def _dip_y(proper: ProperGraph, positioned: Positioned, edge: int) -> float:
+    level = proper.levels[proper.node_slots[proper.problem.sources[edge]]]
+    shift = np.clip(proper.flat_courses[edge].y, -_LEAD, _LEAD) / 2
+    return float(positioned.ys[level] + positioned.half_heights[level] + _DIP + shift)
 
 
 def underpass(
@@ -129,9 +140,7 @@ def underpass(
     is_below = (sides == (0, 1)).all(axis=1)
     if not is_below.any():
         return None
-    left = proper.flat_ends([edge])[0, 0]
-    level, shift = proper.levels[left], np.clip(proper.flat_courses[edge].y, -_LEAD, _LEAD) / 2
-    y = positioned.ys[level] + positioned.half_heights[level] + _DIP + shift
+    y = _dip_y(proper, positioned, edge)
     x = sum(label_range(proper, positioned, edge)) / 2
     tail, head = (
         [tip, np.array((tip[0], y))] if below else [tip, np.array((x, tip[1])), np.array((x, y))]

@@ -9,7 +9,7 @@ from lagen.algorithms.compiled import fused, inner
 from lagen.layered.routing.spline.guide_lines import GuideLines, Limits
 from lagen.layered.routing.spline.spans import FAR
 
-_PITCH_AT_NODE, _PITCH = 9.0, 10.0
+_PITCH_AT_NODE, _PITCH = 9.0, 12.0
 _BESIDE_NODE = 8.0
 _BEFORE, _AFTER = 0, 1
 LEAST, MOST, MARK, LENGTH = range(4)

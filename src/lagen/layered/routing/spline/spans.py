@@ -11,7 +11,7 @@ from lagen.layered.routing.flat import arch_feet
 from lagen.layered.routing.titles import PlacedTitle, keep_off_titles
 
 FAR = 1e15
-_CLEARANCE = 5.0
+_CLEARANCE = 6.0
 
 
 def free_spans(
