@@ -3,6 +3,7 @@
 import numpy as np
 
 from lagen.algorithms.arrays import Floats, Ints
+from lagen.layered.model import attributes
 from lagen.layered.model.ports import ported_ends
 from lagen.layered.model.proper_graph import ProperGraph
 from lagen.layered.model.stages import Positioned
@@ -12,7 +13,7 @@ from lagen.layered.positioning.titles import Titles
 # A gap grows until no edge is flatter than this from centre to centre.
 _FLATTEST_SLOPE = 9.0
 _TALLEST_GAP = 4000.0
-# An edge that goes far sideways from a port needs a taller gap to turn in.
+# An edge that goes far sideways from a port needs a taller gap to turn in, unless it turns square.
 _FLATTEST_AT_PORT, _PORT_ROOM = 2.5, 1.6
 
 
@@ -43,7 +44,8 @@ def with_heights(
     steep = np.minimum(widest / _FLATTEST_SLOPE - pitches, _TALLEST_GAP)
     gaps = np.maximum(problem.layer_gap / step, steep)
     node_rows = slot_rows[proper.node_slots]
-    for edge, node, way, _ in ported_ends(problem, proper.layers):
+    is_orthogonal = attributes.routing(problem.graph) == "orthogonal"
+    for edge, node, way, _ in [] if is_orthogonal else ported_ends(problem, proper.layers):
         segment = proper.starts[np.searchsorted(proper.edges, edge) + (way < 0)] - (way < 0)
         sideways = abs(xs[proper.uppers[segment]] - xs[proper.lowers[segment]])
         row = node_rows[node] + (way > 0)

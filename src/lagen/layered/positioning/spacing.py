@@ -6,6 +6,7 @@ import numpy as np
 
 from lagen.algorithms.arrays import Floats, Ints
 from lagen.algorithms.digraph import push_forward
+from lagen.layered.model import attributes
 from lagen.layered.model.proper_graph import DUMMY, LABEL, NODE, ProperGraph
 
 #: Positions are whole multiples of a point over this.
@@ -41,6 +42,11 @@ def separations(proper: ProperGraph) -> Floats:
         shares[(proper.kinds == DUMMY) & is_on_layer] = _ROOMY_EDGE_SHARE
     margins = shares * problem.node_gap
     between = margins[:-1] + margins[1:]
+    # ELK JSON gives the gaps between two edges, and between an edge and a node.
+    for name, nodes in (("_edgesep", 0), ("_edgenodesep", 1)):
+        if name in problem.graph.attrs:
+            is_node = (proper.kinds == NODE).astype(np.int64)
+            between[is_node[:-1] + is_node[1:] == nodes] = attributes.gap(problem.graph, name, 0)
     if proper.label_slots:
         faces_label = (proper.kinds == LABEL) & (proper.extents > 0)
         beside = faces_label[1, :-1] | faces_label[0, 1:]

@@ -1,6 +1,7 @@
 """Where the edges between layers start and end: a node's centre, a port, or a lane beside it."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from lagen.layered.model.ports import (
     needs_lane,
     ported_ends,
 )
+from lagen.layered.model.problem import Problem
 from lagen.layered.model.proper_graph import ProperGraph
 from lagen.layered.model.stages import Positioned
 from lagen.layered.positioning.hops import end_offsets
@@ -83,17 +85,27 @@ def find_anchors(proper: ProperGraph, positioned: Positioned) -> Anchors:
         for index in indices:
             _lead(anchors, end, index, steps[end, index], _STRAIGHT_FROM_FIELD)
     _join_ends(proper, anchors, steps)
+    _lay_lanes(problem, positioned, anchors, waiting)
+    return anchors
+
+
+def _lay_lanes(
+    problem: Problem,
+    positioned: Positioned,
+    anchors: Anchors,
+    waiting: Mapping[tuple[int, int, int], list[tuple[float, float, int, Attachment]]],
+) -> None:
+    """Move the anchors that wait at each node, side and way into lanes, sorted by their keys."""
     for (node, side, way), ends in waiting.items():
         half_width, half_height = problem.sizes[node] / 2
         centre, end = positioned.centres[node], TOP if way > 0 else BOTTOM
         # The port nearest to the next layer takes the innermost lane, so that lanes do not cross.
         for lane, (*_, index, attachment) in enumerate(sorted(ends)):
             onward_y = min(way * attachment.y + _TURN, half_height)
-            points[end, index] += side * (half_width + lane_offset(lane)), way * onward_y
+            anchors.points[end, index] += side * (half_width + lane_offset(lane)), way * onward_y
             x, y = centre + attachment[:2]
             rise = half_height - abs(attachment.y) + lane_offset(lane + 1)
             anchors.lanes[end, index] = Lane(attachment._replace(x=x, y=y), rise)
-    return anchors
 
 
 def _leans(proper: ProperGraph, slots: Ints, onward: Ints, goes_right: Bools) -> Ints:

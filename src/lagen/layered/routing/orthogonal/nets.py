@@ -61,28 +61,35 @@ def lay_nets(
     _part_equals(nets, turns, is_exact)
     is_flat = is_free & _has_flat_side(nets, proper)
     join_buses(nets, proper, _could_be_upright(proper, np.where(is_flat, usable, nets.xs)))
-    is_whole_side = (
-        is_free & nets.is_hub & (np.bincount(nets.hubs)[nets.hubs] == _ends_on_side(nets))
-    )
-    nets.xs[is_whole_side] = np.clip(centres, *usable)[is_whole_side]
+    is_alone = is_free & nets.is_hub & (np.bincount(nets.hubs)[nets.hubs] == _ends_on_side(nets))
+    nets.xs[is_alone] = np.clip(centres, *usable)[is_alone]
 
     near = nets.xs + np.array([[-_SLIDE], [_SLIDE]])
     bounds = np.select((is_flat, is_free), (usable, near.clip(*usable)), spans)
-    holds = np.where(is_free, HOLD_END, HOLD_BEND)
-    for end, port in nets.ports.items():
-        if needs_lane(port, ways[end]):
-            bounds[int(nets.xs[end] < centres[end]), end] = nets.xs[end]
-        elif is_exact[end]:
-            bounds[:, end] = nets.xs[end]
-        else:
-            on_node = centres[end] + halves[end] / _USABLE * np.array((-1, 1))
-            bounds[:, end], holds[end] = near[:, end].clip(*on_node).clip(*spans[:, end]), HOLD_PORT
-    straighten(nets, proper, Freedom(bounds, holds), stop)
+    freedom = Freedom(bounds, np.where(is_free, HOLD_END, HOLD_BEND))
+    _hold_ports(nets, freedom, centres, halves / _USABLE, is_exact)
+    straighten(nets, proper, freedom, stop)
     limits = np.where(proper.kinds[slots] == DUMMY, _BEND_PLAY, _PORT_PLAY) * ~nets.is_hub
-    least = np.where(holds == HOLD_PORT, _LEAST_PLAY, _PORT_PLAY) * ~is_exact
+    least = np.where(freedom.holds == HOLD_PORT, _LEAST_PLAY, _PORT_PLAY) * ~is_exact
     limits = np.minimum(limits, np.maximum(abs(bounds - nets.xs).min(axis=0), least))
     _dodge(nets, _play(nets, limits), np.isin(proper.kinds[slots], (DUMMY, LABEL)))
     return nets
+
+
+def _hold_ports(
+    nets: Nets, freedom: Freedom, centres: Floats, halves: Floats, is_exact: Bools
+) -> None:
+    """A lane may only move away from its node, and an end at a port a little along the node."""
+    bounds, holds = freedom
+    for end, port in nets.ports.items():
+        x, centre = nets.xs[end], centres[end]
+        if needs_lane(port, nets.ways[end]):
+            bounds[int(x < centre), end] = x
+        elif is_exact[end]:
+            bounds[:, end] = x
+        else:
+            near = np.clip((x - _SLIDE, x + _SLIDE), centre - halves[end], centre + halves[end])
+            bounds[:, end], holds[end] = near.clip(*bounds[:, end]), HOLD_PORT
 
 
 def _at_given_points(nets: Nets, proper: ProperGraph, arches: list[int]) -> Bools:
@@ -92,9 +99,8 @@ def _at_given_points(nets: Nets, proper: ProperGraph, arches: list[int]) -> Bool
     for end in nets.ports:
         edge = edges[end // 2]
         is_tail = nets.slots[end] == proper.node_slots[problem.sources[edge]]
-        is_exact[end] = ("_tailpoint" if is_tail else "_headpoint") in problem.graph.edges[
-            edge
-        ].attrs
+        name = "_tailpoint" if is_tail else "_headpoint"
+        is_exact[end] = name in problem.graph.edges[edge].attrs
     return is_exact
 
 
