@@ -13,7 +13,7 @@ from lagen.layered.positioning.titles import with_room_for_titles
 # In slots: up to the first the simplex is sure to finish, and past the second it gets nowhere.
 _SMALL, _LARGE = 3_000, 400_000
 _WORK = {"fast": 10_000_000, "default": 30_000_000, "best": 1_000_000_000}
-_BALANCING_WORK = {"fast": 5_000, "default": 1_000_000, "best": 30_000_000}
+_BALANCING_WORK = {"fast": 0, "default": 120_000, "best": 30_000_000}
 
 
 def assign_x(proper: ProperGraph, context: Context) -> Floats:
@@ -22,9 +22,9 @@ def assign_x(proper: ProperGraph, context: Context) -> Floats:
     Where the simplex may have been cut short, take whichever result has the shorter edges.
     """
     slots, work = len(proper.levels), _WORK[context.options.effort]
-    if slots <= _SMALL and proper.columns is None and not context.control.stop[0]:
+    budget = _BALANCING_WORK[context.options.effort]
+    if budget and slots <= _SMALL and proper.columns is None and not context.control.stop[0]:
         routing = context.options.routing or attributes.routing(proper.problem.graph)
-        budget = _BALANCING_WORK[context.options.effort]
         if (xs := balanced.assign_x(proper, budget, routing != "orthogonal")) is not None:
             return xs
     if (xs := trees.assign_x(proper)) is not None and not group_numbers(proper).any():

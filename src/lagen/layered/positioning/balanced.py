@@ -33,6 +33,8 @@ _STIFFNESS = 1e-3
 _LIGHTEST, _HEAVIEST = 0.05, 200.0
 # An edge that misses the vertical by less than this looks like a mistake, and pulls harder.
 _NEARLY_UPRIGHT, _SNAP = 14.0, 4.0
+# That takes a second solve, which a graph gets if it needs at most this share of the work.
+_SECOND_SOLVE = 0.25
 _LABEL_CLEARANCE = 6.5
 # Ties are multiples of half a unit, so rounding a little off the middle never parts two.
 _ROUNDING = 0.47
@@ -54,11 +56,12 @@ def assign_x(proper: ProperGraph, work: int, slanted: bool) -> Floats | None:
     parts = [widths, *_other_terms(proper, hops, weights, groups, slanted)]
     parts = [part._replace(variables=spacing.variables[part.variables]) for part in parts]
     terms = _joined([*parts, _spacing_terms(spacing)])
-    if factoring_work(first_columns(terms.variables, len(proper.levels))) > work:
+    needed = factoring_work(first_columns(terms.variables, len(proper.levels)))
+    if needed > work:
         return None
     xs = _solved(proper, terms, spacing, _centred_rows(proper, spacing))
     misses = abs(widths.residuals(xs))
-    near = hops.is_short & (misses < _NEARLY_UPRIGHT)
+    near = hops.is_short & (misses < _NEARLY_UPRIGHT) & (needed <= _SECOND_SOLVE * work)
     spacing, titles_fit = spacing_with_titles(proper, xs)
     if titles_fit and not (misses[near] * RESOLUTION > 1).any():
         return xs

@@ -117,8 +117,8 @@ def _level_curve(proper: ProperGraph, positioned: Positioned, edge: int, drop: f
     for tip, end, x, way in zip(tips, ends, shoulders, inward, strict=True):
         if (end[2:] == (0, 1)).all():
             under, beside = _dip_y(proper, positioned, edge), x - way * _LEAD * 2 / 3
-            corners = np.array((tip, (tip[0], under), (beside, under), (beside, y), (x, y)))
-            halves.append(list(rounded(list(corners), _LEAD)))
+            leg = np.array((tip, (tip[0], under), (beside, under), (beside, y), (x, y)))
+            halves.append(list(rounded(list(leg), _LEAD)))
             continue
         step = np.array((x, y)) - tip
         lead = step * (0.3, 0.6) + (0, _LEAD * end[3])

@@ -35,7 +35,7 @@ _INWARD = np.array([[1], [-1]])
 _MOST_SEGMENTS_FAIRED = 5_000
 # A small drawing gets more rounds, up to this many moves of a corner, and so smoother arcs.
 _FAIRING_ROUNDS = {"fast": 2, "default": 20, "best": 200}
-_FAIRING_MOVES = {"fast": 4_000, "default": 120_000, "best": 5_000_000}
+_FAIRING_MOVES = {"fast": 0, "default": 40_000, "best": 5_000_000}
 
 
 def route(
@@ -43,7 +43,7 @@ def route(
 ) -> Routes:
     """Draw edges that avoid all nodes, add no crossing, and are straight where they can be."""
     anchors = find_anchors(proper, positioned)
-    rounds = _rounds(len(proper.uppers), context.options.effort) if rounded else 0
+    rounds = _rounds(proper, context.options.effort) if rounded else 0
     titles = place_titles(proper, positioned)
     if (
         proper.step == 2
@@ -59,7 +59,7 @@ def route(
     ends = end_points(proper)
     onward, towards = ends + _INWARD, np.empty((*ends.shape, 2))
     towards[:, :, 0], towards[:, :, 1] = guides.xs[onward], guides.ys[onward]
-    if 0 < len(proper.uppers) <= _MOST_SEGMENTS_FAIRED:
+    if 0 < len(proper.uppers) <= _MOST_SEGMENTS_FAIRED and context.options.effort != "fast":
         towards = anchors.points + spread_headings(proper, anchors, towards - anchors.points)
     clipped = tips(proper, anchors, towards)
     guides.xs[ends], guides.ys[ends] = clipped[:, :, 0], clipped[:, :, 1]
@@ -75,10 +75,13 @@ def route(
     return finish_routes(proper, positioned, anchors, points, curves if rounded else None, True)
 
 
-def _rounds(segments: int, effort: str) -> int:
+def _rounds(proper: ProperGraph, effort: str) -> int:
+    segments = len(proper.uppers)
     if segments > _MOST_SEGMENTS_FAIRED:
         return 1
-    return max(_FAIRING_ROUNDS[effort], _FAIRING_MOVES[effort] // (4 * segments + 100))
+    # Labels double an edge's corners, and a bend spreads along it only from corner to corner.
+    moves = _FAIRING_MOVES[effort] * proper.step**2
+    return max(_FAIRING_ROUNDS[effort], moves // (4 * segments + 100))
 
 
 def _faired(
