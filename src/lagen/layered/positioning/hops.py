@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lagen.algorithms.arrays import Bools, Floats, Ints
+from lagen.algorithms.compiled import kernel
 from lagen.layered.model.ports import attach_between_layers, lane_offset, needs_lane, ported_ends
 from lagen.layered.model.proper_graph import NODE, ProperGraph
 
@@ -70,27 +71,44 @@ def find_fans(hops: Hops, ranks: Floats, end: int) -> Fans:
     Only a slot's hops of the highest rank count, and none whose rank is 0.
     """
     hubs, tips = hops.slots[end], hops.slots[1 - end]
-    highest = np.zeros((2, hops.slots.max() + 1))
-    np.maximum.at(highest[0], hubs, ranks)
-    np.maximum.at(highest[1], tips, ranks)
-    chosen = ((ranks == highest[0, hubs]) & (ranks > 0)).nonzero()[0]
-    chosen = chosen[np.lexsort((hops.offsets[1 - end, chosen], tips[chosen], hubs[chosen]))]
-    firsts = np.diff(hubs[chosen], prepend=-1).nonzero()[0]
-    lasts = np.append(firsts, len(chosen))[1:] - 1
-    # A tip is shared if its own hops of the highest rank lead to any other hub.
-    rivals = ranks == highest[1, tips]
-    least, most = np.full(highest.shape[1], hops.slots.max()), np.zeros(highest.shape[1], np.int64)
-    np.minimum.at(least, tips[rivals], hubs[rivals])
-    np.maximum.at(most, tips[rivals], hubs[rivals])
-    is_shared = ((least[tips] != hubs) | (most[tips] != hubs))[chosen]
-    fan_of = np.arange(len(firsts)).repeat(lasts - firsts + 1)
-    is_exclusive = np.bincount(fan_of, is_shared, len(firsts)) == 0
-    return Fans(chosen[np.array((firsts, lasts))], is_exclusive)
+    order = np.lexsort((hops.offsets[1 - end], tips, hubs))
+    outer, is_exclusive = np.empty((2, len(hubs)), np.int64), np.ones(len(hubs), np.bool_)
+    count = _find_fans(hubs, tips, ranks, order, int(hops.slots.max()) + 1, outer, is_exclusive)
+    return Fans(outer[:, :count], is_exclusive[:count])
+
+
+@kernel
+def _find_fans(
+    hubs: Ints, tips: Ints, ranks: Floats, order: Ints, slots: int, outer: Ints, is_exclusive: Bools
+) -> int:
+    at_hub, at_tip = np.zeros(slots, np.float64), np.zeros(slots, np.float64)
+    for hop in order:
+        at_hub[hubs[hop]] = max(at_hub[hubs[hop]], ranks[hop])
+        at_tip[tips[hop]] = max(at_tip[tips[hop]], ranks[hop])
+    # A tip is shared if its own hops of the highest rank lead to any other hub. The hubs rise.
+    least, most = np.zeros(slots, np.int64), np.zeros(slots, np.int64)
+    for index in range(len(order)):
+        for hop, bound in ((order[index], most), (order[len(order) - 1 - index], least)):
+            if ranks[hop] == at_tip[tips[hop]]:
+                bound[tips[hop]] = hubs[hop]
+    count = 0
+    for hop in order:
+        if ranks[hop] == at_hub[hubs[hop]] and ranks[hop] > 0:
+            if count == 0 or hubs[outer[0, count - 1]] != hubs[hop]:
+                outer[0, count] = hop
+                count += 1
+            outer[1, count - 1] = hop
+            if least[tips[hop]] != hubs[hop] or most[tips[hop]] != hubs[hop]:
+                is_exclusive[count - 1] = False
+    return count
 
 
 def tree_slots(proper: ProperGraph, hops: Hops, end: int) -> Bools:
     """Mark the slots of the components that are trees with their parents at this end."""
-    count = len(proper.levels)
-    tips = np.unique(hops.slots[1 - end] * count + hops.slots[end]) // count
+    hubs, tips = hops.slots[end], hops.slots[1 - end]
+    parents = np.empty(len(proper.levels), np.int64)
+    parents[tips] = hubs
     components = proper.level_components()[proper.levels]
-    return ~np.isin(components, components[tips[1:][tips[1:] == tips[:-1]]])
+    second_parents = np.bincount(components[tips], parents[tips] != hubs, components[-1] + 1)
+    is_tree: Bools = second_parents[components] == 0
+    return is_tree

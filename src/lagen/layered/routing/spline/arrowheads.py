@@ -1,5 +1,7 @@
 """Setting apart the ends of edges that would meet their node in nearly the same place."""
 
+import math
+
 import numpy as np
 
 from lagen.algorithms.arrays import Bools, Floats, Ints
@@ -26,22 +28,35 @@ def spread_headings(proper: ProperGraph, anchors: Anchors, headings: Floats) -> 
     sides = (2 * slots + np.arange(2)[:, None]).ravel()
     is_even = np.zeros(len(proper.levels), np.bool_)
     is_even[proper.node_slots] = _even_outlines(proper.problem)[proper.problem.measures.outline_of]
-    ends = (is_even[sides // 2] & ~np.isin(sides, sides[~anchors.is_centre.ravel()])).nonzero()[0]
+    may_move = is_even.repeat(2)
+    may_move[sides[~anchors.is_centre.ravel()]] = False
+    ends = may_move[sides].nonzero()[0]
     turned = headings.reshape(-1, 2).copy()
     slopes = turned[:, 0] / np.maximum(abs(turned[:, 1]), 1e-9)
     ends = ends[np.lexsort((slopes[ends], sides[ends]))]
-    (width, height), slopes = halves[sides[ends] // 2].T, slopes[ends]
-    steepness = np.maximum(abs(slopes), 1e-9)
-    is_on_face = steepness * height <= width
-    places = np.where(is_on_face, steepness * height, width + height - width / steepness)
-    places *= np.sign(slopes)
-    pitches = _PITCH * np.hypot(1, steepness) / np.where(is_on_face, 1, steepness)
-    spread = places.copy()
-    _spread(sides[ends], np.minimum(pitches, _WIDEST_PITCH), spread)
-    depths = (height - np.maximum(abs(spread) - width, 0)) * np.sign(turned[ends, 1])
-    moved = spread != places
-    turned[ends[moved]] = np.column_stack((spread.clip(-width, width), depths))[moved]
+    _turn(ends, sides[ends], slopes, halves, turned)
     return turned.reshape(headings.shape)
+
+
+@kernel
+def _turn(ends: Ints, sides: Ints, slopes: Floats, halves: Floats, headings: Floats) -> None:
+    table = np.zeros((3, len(ends)), np.float64)
+    pitches, places, spread = table[0], table[1], table[2]
+    for index, end in enumerate(ends):
+        width, height = halves[sides[index] // 2, 0], halves[sides[index] // 2, 1]
+        steepness = max(abs(slopes[end]), 1e-9)
+        place, pitch = steepness * height, _PITCH * math.hypot(1.0, steepness)
+        if place > width:
+            place, pitch = width + height - width / steepness, pitch / steepness
+        places[index] = spread[index] = place * np.sign(slopes[end])
+        pitches[index] = min(pitch, _WIDEST_PITCH)
+    _spread(sides, pitches, spread)
+    for index, end in enumerate(ends):
+        if spread[index] != places[index]:
+            width, height = halves[sides[index] // 2, 0], halves[sides[index] // 2, 1]
+            depth = height - max(abs(spread[index]) - width, 0.0)
+            headings[end, 0] = min(max(spread[index], -width), width)
+            headings[end, 1] = depth * np.sign(headings[end, 1])
 
 
 def _even_outlines(problem: Problem) -> Bools:
@@ -60,7 +75,7 @@ def _even_outlines(problem: Problem) -> Bools:
     return is_even
 
 
-@kernel
+@inner
 def _spread(sides: Ints, pitches: Floats, places: Floats) -> None:
     first = 0
     while first < len(sides):
