@@ -89,7 +89,7 @@ def test_sqlite_is_copied_before_it_is_upgraded(embedded, request):
 def test_an_earlier_archive_opens_whole(deployment, path):
     store, lines = deployment.store, path.read_bytes().splitlines()
     name = service.import_graph(store, lines)["name"]
-    for again, line in zip(service.export_graph(store, name), lines, strict=True):
+    for again, line in zip(service.export_graph(store, name, True), lines, strict=True):
         old, new = json.loads(line), json.loads(again)
         assert new.pop("layout", {}).items() >= old.pop("layout", {}).items()
         assert (new | {"version": 0}).items() >= (old | {"version": 0}).items()

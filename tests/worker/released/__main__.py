@@ -12,6 +12,7 @@ FILES = {
         a -> b [label=ab]; b -> c:w; c -> a; c -> c; a -> d; {rank=same; c -> d} }""",
     "k33.gv": "digraph { {a b c} -> {x y z} }",
     "prism.gv": "digraph { a -> b -> c -> a; x -> y -> z -> x; a -> x; b -> y; c -> z }",
+    "dense.gv": "digraph { {a b c d e} -> {f g h i j} -> k; {a b c d e} -> k }",
     "layers.gr": "p ocr 2 2 3\n1 4\n2 3\n2 4\n",
 }
 COMMANDS = [
@@ -22,6 +23,8 @@ COMMANDS = [
     "exact ordering k33.gv",
     "exact feedback-arcs prism.gv",
     "exact one-sided layers.gr",
+    "draw diagram --collapse cluster_a --simplify",
+    "layout dense.gv",
 ]
 
 with tempfile.TemporaryDirectory() as folder, closing(Deployment(folder)) as deployment:
