@@ -1,4 +1,4 @@
-"""Databases as earlier schema revisions wrote them, which every later version must open.
+"""Databases and archives as earlier versions wrote them, which every later version must open.
 
-``python -m tests.worker.released`` adds one for the present revision. None is ever changed.
+``python -m tests.worker.released`` adds a database of the present schema. None is ever changed.
 """
