@@ -91,6 +91,10 @@ def test_plantuml_places_classes_packages_and_labels(lagen_as_dot):
     call("plantuml", "-tsvg", "a.puml")
     ys = {t.text: float(t.get("y")) for t in ElementTree.parse("a.svg").iterfind(".//{*}text")}
     assert ys["p"] < ys["Base"] < ys["Child"] < ys["holds"] < ys["Part"]
+    arrow = ElementTree.parse("a.svg").findall(".//{*}polygon")[-1].get("points").split(",")
+    tip, one_barb, _, other_barb = np.array(arrow, float).reshape(-1, 2)[:4]
+    assert one_barb[1] == pytest.approx(other_barb[1], abs=1)
+    assert one_barb[1] < tip[1]
 
 
 def test_the_graphviz_package():

@@ -23,7 +23,8 @@ class _Head(NamedTuple):
 
 
 _HEADS = {
-    "normal": _Head(10, (0, 10 + 3.5j, 10 - 3.5j)),
+    # PlantUML reads an arrow's direction from these corners, which are in the order of dot's.
+    "normal": _Head(10, (10 + 3.5j, 0, 10 - 3.5j)),
     "inv": _Head(10, (10, 3.5j, -3.5j)),
     "vee": _Head(10, (0, 10 + 4.5j, 6, 10 - 4.5j), (6, 10)),
     "crow": _Head(10, (10, 4.5j, 5, 0, 5, -4.5j)),

@@ -76,17 +76,23 @@ def _wanted(attrs: Attributes, extent: Floats) -> Floats:
 def _line(
     drawing: DrawingData, points: Floats, ends: tuple[int, int], factors: Floats, curved: bool
 ) -> list[list[float]]:
-    """Stretch a route, but keep each end, and the direction in which it leaves, at its node."""
+    """Stretch a route, but keep each end at its node, and a level or upright end segment so."""
     if ends[0] == ends[1] or len(points) < 2:
         return list((points + drawing.centres[ends[0]] * (factors - 1)).tolist())
-    moved = points * factors
-    for node, end, following in ((ends[0], 0, 1), (ends[1], -1, -2)):
-        offset = points[end] - drawing.centres[node]
+    moved, shifts = points * factors, np.zeros((2, 2))
+    for side, node in enumerate(ends):
+        offset = points[-side] - drawing.centres[node]
         if (abs(offset) <= drawing.sizes[node] / 2 + _ATTACHED).all():
-            shift = offset * (1 - factors)
-            moved[end] += shift
-            if len(points) > 2:
-                moved[following] += shift * (curved | (abs(points[following] - points[end]) < 0.01))
+            shifts[side] = offset * (1 - factors)
+    if curved:
+        # Spread along the whole curve, the shifts of its ends put no wiggle into it.
+        walked = np.r_[0, np.hypot(*np.diff(moved, axis=0).T).cumsum()]
+        shares = (walked / max(walked[-1], 1e-9))[:, None]
+        return list((moved + (1 - shares) * shifts[0] + shares * shifts[1]).tolist())
+    for shift, end, following in zip(shifts, (0, -1), (1, -2), strict=True):
+        moved[end] += shift
+        if len(points) > 2:
+            moved[following] += shift * (abs(points[following] - points[end]) < 0.01)
     return list(moved.tolist())
 
 
