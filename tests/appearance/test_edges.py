@@ -60,8 +60,8 @@ def test_hollow_and_half_heads():
 def test_an_arrow_does_not_slant_across_a_short_last_segment():
     line, head = marks([0j, 50j, 6 + 50j])
     assert line.points == [0j, 50j]
-    assert head.points[0].imag == 50
-    assert head.points[1].real == pytest.approx(head.points[2].real)
+    assert head.points[1].imag == 50
+    assert head.points[0].real == pytest.approx(head.points[2].real)
 
 
 def test_arrows_shrink_on_a_short_edge():

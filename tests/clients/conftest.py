@@ -1,16 +1,19 @@
 import os
 import shutil
 import sys
+from pathlib import Path
 
 import pytest
 
+import lagen
 from lagen.cli.entry import run
 
 # The installed script, which also notes each call: Graphviz's own dot may be on the PATH too.
-# pydot drops the environment, so the script itself keeps a resident process from starting.
+# pydot drops the environment, so the script restores what says where the kernels are cached.
 PROGRAM = """#!{python}
 import os, sys
-os.environ["LAGEN_RESIDENT_SECONDS"] = "0"
+os.environ.update({variables!r})
+sys.path.insert(0, {source!r})
 from lagen.cli.launcher import main_as_dot
 with open({log!r}, "a") as log:
     print(*sys.argv[1:], file=log)
@@ -23,7 +26,10 @@ def linked_folder(tmp_path_factory):
     """A folder with a link named dot, made by the documented command."""
     folder = tmp_path_factory.mktemp("dot")
     program = folder / "lagen-dot"
-    program.write_text(PROGRAM.format(python=sys.executable, log=str(folder / "calls")))
+    kept = ("LAGEN_", "NUMBA_", "XDG_", "HOME")
+    variables = {name: value for name, value in os.environ.items() if name.startswith(kept)}
+    places = {"log": str(folder / "calls"), "source": str(Path(lagen.__file__).parents[1])}
+    program.write_text(PROGRAM.format(python=sys.executable, variables=variables, **places))
     program.chmod(0o755)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("sys.argv", [str(folder / "lagen")])

@@ -104,6 +104,7 @@ def test_the_graphviz_package():
     assert [node["name"] for node in json.loads(graph.pipe("json"))["objects"]] == ["a", "b"]
 
 
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
 def test_pydot():
     graph = pydot.Dot()
     graph.add_edge(pydot.Edge("a", "b"))
