@@ -134,7 +134,7 @@ def test_edges_between_boxes_that_face_each_other_do_not_bend():
 
 def test_a_side_port_leads_round_one_corner():
     graph = dot("node[shape=box]; q[shape=diamond]; q:s->a:n[label=yes]; q:e->b:n[label=no]")
-    assert bends(orthogonal(graph)) == [0, 1]
+    assert bends(lagen.layout(graph, routing="orthogonal")) == [0, 1]
 
 
 @pytest.mark.parametrize("edges", ["r->{a b c d}; a->{e f}", "{a b c d}->r; {e f}->a"])

@@ -24,7 +24,7 @@ _FEW_LAYERS = 3
 # Prices for each point of distance, where an ordinary edge between two nodes has 1.
 #: A hop's, by how many of its ends are nodes: long edges run straight and bend at their ends.
 _WIDTH = np.array([5.0, 0.8, 1.0])
-_SHARED_FAN, _EXCLUSIVE_FAN, _CHAIN = 0.3, 2.5, 1.5
+_SHARED_FAN, _EXCLUSIVE_FAN, _CHAIN = 0.3, 2.5, 2.2
 _LONG_EDGE, _BEND = 0.4, 1.0
 _LABEL_IN_THE_WAY, _OFF_THE_LINE = 1.5, 0.1
 _ROW, _CLUSTER = 0.02, 0.4
