@@ -1,12 +1,18 @@
 """Draws every example graph into docs/gallery: python examples/gallery.py [FOLDER]"""
 
 import sys
+from functools import partial
 from pathlib import Path
 
 import lagen
 
 EXAMPLES = Path(__file__).resolve().parent
 GRAPH_FILES = (".gv", ".mmd", ".csv")
+DRAWN_BY = {
+    "board": lagen.planarize,
+    "lanes": partial(lagen.layout, lanes=True, direction="LR"),
+    "petersen": lagen.crossing_number,
+}
 
 
 def draw_gallery(folder: Path) -> None:
@@ -14,7 +20,7 @@ def draw_gallery(folder: Path) -> None:
     for example in sorted(EXAMPLES.iterdir()):
         if example.suffix in GRAPH_FILES:
             picture = folder / f"{example.stem}.svg"
-            lagen.layout(lagen.read(example)).save(picture)
+            DRAWN_BY.get(example.stem, lagen.layout)(lagen.read(example)).save(picture)
             print(picture)
 
 
