@@ -12,10 +12,13 @@ from lagen.algorithms.digraph import (
     push_forward,
 )
 from lagen.algorithms.network_simplex import HARD, Network, minimise
+from lagen.algorithms.primal_dual import shorten
 from lagen.layered.context import Context
 
 # Enough for the optimum on tens of thousands of nodes; beyond, time stays linear in the size.
 _BASE_WORK, _WORK_PER_ARC = 30_000_000, 1_000
+# From this many arcs on, the primal-dual method is tried first.
+_MANY_ARCS = 20_000
 _FARTHEST_BALANCING = 64
 
 
@@ -33,9 +36,15 @@ def assign_layers(dag: Digraph, context: Context) -> Ints:
 
 def shortest_layers(dag: Digraph, feasible: Ints, context: Context) -> Ints:
     """Shorten the arcs from a feasible layering. The result may start at any number."""
+    stop, work = context.control.stop, work_for(len(dag.tails))
+    # What only weightless arcs hold would drift away there; the simplex keeps it close.
+    if len(dag.tails) >= _MANY_ARCS and dag.weights.all():
+        feasible, is_optimal = shorten(dag, feasible, stop, work)
+        if is_optimal:
+            return feasible
     hard = np.full(len(dag.tails), HARD)
     network = Network(dag.tails, dag.heads, dag.lengths, dag.weights, hard)
-    return minimise(network, feasible, context.control.stop, work_for(len(hard)))
+    return minimise(network, feasible, stop, work)
 
 
 def work_for(arcs: int) -> int:
