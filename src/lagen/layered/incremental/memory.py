@@ -1,13 +1,15 @@
 """An earlier drawing, matched to the nodes and edges that the graph has now."""
 
-from collections import defaultdict, deque
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from lagen.algorithms.arrays import Bools, Floats, Ints
+from lagen.algorithms.compiled import kernel
 from lagen.algorithms.digraph import offsets
 from lagen.drawing import Drawing
 from lagen.errors import InputError
@@ -15,6 +17,7 @@ from lagen.formats.json.layout_json import from_layout_json, to_layout_json
 from lagen.layered.model.directions import from_drawing
 from lagen.layered.model.problem import Problem
 from lagen.layered.options import LayeredOptions
+from lagen.model.drawing import Paths
 
 _LEAST_KNOWN_SHARE = 0.25
 _FARTHEST, _SPARE_LAYERS = 1e11, 100_000
@@ -29,15 +32,15 @@ class Memory:
     xs: Floats
     #: The y of each earlier layer.
     layer_ys: Floats
-    #: Each edge's earlier route as drawn, or None.
-    routes: list[Any]
+    #: The earlier routes, and for each edge the number of its own, or -1.
+    routes: Paths
+    route_of: Ints
     previous: Mapping[str, Any]
 
     def follows_route(self, problem: Problem, layers: Ints) -> Bools:
         """Mark the edges that had a route, and whose ends have moved by as many layers."""
         moves = layers - self.layers
-        routed = np.array([route is not None for route in self.routes], np.bool_)
-        follows: Bools = routed & (moves[problem.sources] == moves[problem.targets])
+        follows: Bools = (self.route_of >= 0) & (moves[problem.sources] == moves[problem.targets])
         return follows
 
     def bend_xs(
@@ -59,19 +62,14 @@ class Memory:
             np.arange(len(self.layer_ys)),
             self.layer_ys,
         )
-        for index in (
-            (self.follows_route(problem, layers)[edges] & (spans > 1)).nonzero()[0].tolist()
-        ):
-            own = slice(starts[index], starts[index + 1])
-            bends[own] = self.route_xs(edges[index], ys[own])
+        follows = self.follows_route(problem, layers)[edges][owners]
+        bends[follows] = self.route_xs(edges[owners[follows]], ys[follows])
         return bends
 
-    def route_xs(self, edge: int, ys: Floats) -> Floats:
-        """Return where an edge's earlier route passed these heights."""
-        direction = self.previous.get("direction", "TB")
-        route = from_drawing(np.array(self.routes[edge], float), direction)
-        route = route if route[0, 1] < route[-1, 1] else route[::-1]
-        xs: Floats = np.interp(ys, np.maximum.accumulate(route[:, 1]), route[:, 0])
+    def route_xs(self, edges: Ints, ys: Floats) -> Floats:
+        """Return where each edge's earlier route first passed a height, on its way down."""
+        xs = np.empty(len(ys))
+        _interpolate(self.routes, self.route_of[edges], ys, xs)
         return xs
 
     def unchanged_drawing(self, problem: Problem, options: LayeredOptions) -> Drawing | None:
@@ -95,6 +93,31 @@ class Memory:
         )
 
 
+@kernel
+def _interpolate(routes: Paths, numbers: Ints, ys: Floats, xs: Floats) -> None:
+    """Where a route turns back, it counts as level. Rising heights on one route share a walk."""
+    points = routes.points
+    point = last = way = 0
+    reached = 0.0
+    for index, y in enumerate(ys):
+        if index == 0 or numbers[index] != numbers[index - 1] or y < ys[index - 1]:
+            point, last, way = (
+                routes.starts[numbers[index]],
+                routes.starts[numbers[index] + 1] - 1,
+                1,
+            )
+            if points[point, 1] >= points[last, 1]:
+                point, last, way = last, point, -1
+            reached = points[point, 1]
+        while point != last and max(reached, points[point + way, 1]) <= y:
+            point += way
+            reached = max(reached, points[point, 1])
+        xs[index] = points[point, 0]
+        if point != last and y > reached:
+            slope = (points[point + way, 0] - xs[index]) / (points[point + way, 1] - reached)
+            xs[index] += slope * (y - reached)
+
+
 def recall(problem: Problem, previous: Mapping[str, Any]) -> Memory | None:
     """Match an earlier layout's JSON by node ids. Return None if too little of it is of use."""
     try:
@@ -113,9 +136,8 @@ def _recall(problem: Problem, previous: Mapping[str, Any]) -> Memory | None:
         return None
     layers = np.array([node["layer"] for node in nodes], np.int64)
     centres = np.array([(node["x"], node["y"]) for node in nodes], float)
-    points = np.array(
-        [point for edge in previous["edges"] for point in edge["points"]] or [(0, 0)], float
-    )
+    routes = _routes(previous["edges"])
+    points, direction = routes.points, previous.get("direction", "TB")
     if not (abs(np.concatenate((centres, points))) < _FARTHEST).all():
         raise ValueError("a coordinate is out of range")
     if (
@@ -125,12 +147,22 @@ def _recall(problem: Problem, previous: Mapping[str, Any]) -> Memory | None:
         <= len(nodes) + len(points) + problem.lengths.sum() + _SPARE_LAYERS
     ):
         raise ValueError("a layer is out of range")
-    xs, ys = from_drawing(centres, previous.get("direction", "TB")).T
+    xs, ys = from_drawing(centres, direction).T
     used, firsts = np.unique(layers, return_index=True)
     layer_ys = np.interp(np.arange(used[-1] + 1), used, ys[firsts])
-    drawn: dict[tuple[str, str], deque[Any]] = defaultdict(deque)
-    for edge in previous["edges"]:
-        drawn[edge["source"], edge["target"]].append(edge["points"] or None)
+    drawn: dict[tuple[str, str], list[int]] = defaultdict(list)
+    for number, edge in reversed(list(enumerate(previous["edges"]))):
+        drawn[edge["source"], edge["target"]].append(number if edge["points"] else -1)
     waiting = (drawn.get((edge.source, edge.target)) for edge in graph.edges)
-    routes = [twins.popleft() if twins else None for twins in waiting]
-    return Memory(matches >= 0, layers[matches], xs[matches], layer_ys, routes, previous)
+    route_of = np.array([twins.pop() if twins else -1 for twins in waiting], np.int64)
+    routes = Paths(np.ascontiguousarray(from_drawing(points, direction)), routes.starts)
+    return Memory(matches >= 0, layers[matches], xs[matches], layer_ys, routes, route_of, previous)
+
+
+def _routes(edges: list[Any]) -> Paths:
+    points = list(chain.from_iterable(edge["points"] for edge in edges))
+    if set(map(len, points)) - {2}:
+        raise ValueError("a point is not a pair of numbers")
+    numbers = np.fromiter(chain.from_iterable(points), float, 2 * len(points))
+    counts = np.array([len(edge["points"]) for edge in edges], np.int64)
+    return Paths(numbers.reshape(-1, 2), offsets(counts))

@@ -178,7 +178,7 @@ def _freedom(memory: Memory, encoding: Encoding, layers: Ints) -> Ints:
     problem, ends = encoding.problem, encoding.ordering_graph.ends
     moves = layers - memory.layers
     is_free = ~memory.is_known | (moves != int(np.median(moves[memory.is_known])))
-    is_new = np.array([route is None for route in memory.routes], np.bool_)
+    is_new = memory.route_of < 0
     uppers, lowers = ends[:, encoding.link_of[is_new[encoding.edges]]]
     degrees, between_known = np.bincount(ends.ravel()), ~(is_free[uppers] | is_free[lowers])
     is_free[np.where(degrees[uppers] < degrees[lowers], uppers, lowers)[between_known]] = True

@@ -56,6 +56,6 @@ def _earlier_xs(memory: Memory, problem: Problem, layers: Ints) -> tuple[Floats,
     ys = np.interp(middles, np.arange(len(memory.layer_ys)), memory.layer_ys)
     least_span = 1 if problem.measures.edge_labels else 2
     bends = abs(layers[ends[0]] - layers[ends[1]]) >= least_span
-    for edge in (memory.follows_route(problem, layers) & bends).nonzero()[0].tolist():
-        edge_xs[edge] = memory.route_xs(edge, ys[edge : edge + 1])[0]
+    edges = (memory.follows_route(problem, layers) & bends).nonzero()[0]
+    edge_xs[edges] = memory.route_xs(edges, ys[edges])
     return node_xs, edge_xs
