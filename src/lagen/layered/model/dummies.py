@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lagen.algorithms.arrays import Floats, Ints
+from lagen.algorithms.compiled import kernel
 from lagen.algorithms.digraph import offsets, ranges
 
 
@@ -39,14 +40,23 @@ def make_chains(levels: Ints, uppers: Ints, lowers: Ints) -> Chains:
 
 def chain_up(levels: Ints, dummy_levels: Ints, uppers: Ints, lowers: Ints, counts: Ints) -> Chains:
     """Join nodes and dummies into edges that have these numbers of segments."""
-    starts = offsets(counts)
-    segment_count = int(starts[-1])
-    edge_of = np.arange(len(counts)).repeat(counts)
-    below = np.arange(len(levels), len(levels) + segment_count) - edge_of
-    above = below - 1
-    above[starts[:-1]] = uppers
-    below[starts[1:] - 1] = lowers
-    return Chains(np.concatenate((levels, dummy_levels)), above, below, starts, edge_of)
+    slot_levels = np.concatenate((levels, dummy_levels))
+    ends = np.ascontiguousarray(uppers), np.ascontiguousarray(lowers)
+    return Chains(slot_levels, *_segments(len(levels), *ends, offsets(counts)))
+
+
+@kernel
+def _segments(
+    node_count: int, uppers: Ints, lowers: Ints, starts: Ints
+) -> tuple[Ints, Ints, Ints, Ints]:
+    above, below = np.zeros(starts[-1], np.int64), np.zeros(starts[-1], np.int64)
+    edge_of = np.zeros(starts[-1], np.int64)
+    for edge in range(len(uppers)):
+        for segment in range(starts[edge], starts[edge + 1]):
+            dummy = node_count + segment - edge
+            above[segment], below[segment], edge_of[segment] = dummy - 1, dummy, edge
+        above[starts[edge]], below[starts[edge + 1] - 1] = uppers[edge], lowers[edge]
+    return above, below, starts, edge_of
 
 
 def label_levels(tops: Ints, bottoms: Ints) -> Ints:

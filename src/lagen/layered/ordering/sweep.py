@@ -15,15 +15,24 @@ from lagen.layered.ordering.model.crossings import Flats, crossings_at
 from lagen.layered.ordering.model.hierarchy import (
     Hierarchy,
     arrangement_of,
+    degree_of,
     make_hierarchy,
     renumber,
 )
 from lagen.layered.ordering.model.ordering_graph import DOWN, PORT_RANGE, UP, OrderingGraph
 from lagen.layered.ordering.model.rules import Rules, gather_clusters, make_rules, obey_pairs
-from lagen.layered.ordering.model.switching import forbids_switch, switch_gain
+from lagen.layered.ordering.model.switching import (
+    Hub,
+    forbids_switch,
+    hub_switch_gain,
+    load_hub,
+    room_for_hub,
+    switch_gain,
+)
 
 NO_SORT, BARYCENTER, MEDIAN = range(3)
 _UNSEEN = -1.0
+_LEAST_HUB_DEGREE = 24
 # The most starts, and the segments that all starts together may sweep.
 _RESTARTS = {"fast": (4, 1e5), "default": (15, 5e5), "best": (200, 1e7)}
 
@@ -47,6 +56,7 @@ class _Work(NamedTuple):
     scratch: Ints
     tree: Ints
     best_rows: Ints
+    hub: Hub
     random: Generator
     stop: Ints
 
@@ -76,6 +86,7 @@ def sweep_hierarchy(
         ),
         accumulator_for(hierarchy.widths.max(initial=0)),
         hierarchy.rows.copy(),
+        room_for_hub(hierarchy),
         generator(context.options.seed, plan.attempt),
         context.control.stop,
     )
@@ -114,7 +125,7 @@ def _sweep_block(
             side = UP if (turn + start) % 2 else DOWN
             _sweep_once(h, rules, top, bottom, side, plan.sort if turn else NO_SORT, work)
             for _ in range(plan.switches if turn else 0):
-                if work.stop[0] or not _switch_pass(h, rules, top, bottom):
+                if work.stop[0] or not _switch_pass(h, rules, top, bottom, work.hub):
                     break
             cost = _cost(h, rules, top, bottom, work.tree)
             if best < 0 or cost < best:
@@ -237,14 +248,22 @@ def _sort_row(
 
 
 @inner
-def _switch_pass(h: Hierarchy, rules: Rules, top: int, bottom: int) -> bool:
+def _switch_pass(h: Hierarchy, rules: Rules, top: int, bottom: int, hub: Hub) -> bool:
     """Swap neighbours wherever that saves crossings and breaks no rule; say if any were."""
-    switched = False
+    switched, loaded = False, -1
     for level in range(top, bottom + 1):
         row = _row(h, level)
         for position in range(len(row) - 1):
             left, right = row[position], row[position + 1]
-            if switch_gain(h, rules, left, right) > 0 and not forbids_switch(rules, left, right):
+            if degree_of(h, left) < _LEAST_HUB_DEGREE or rules.ports.exist:
+                gain = switch_gain(h, rules, left, right)
+            else:
+                # A hub may pass thousands of slots in a row.
+                if loaded != left:
+                    load_hub(h, left, hub)
+                    loaded = left
+                gain = hub_switch_gain(h, rules, hub, left, right)
+            if gain > 0 and not forbids_switch(rules, left, right):
                 row[position], row[position + 1] = right, left
                 h.positions[right], h.positions[left] = position, position + 1
                 switched = True
@@ -258,11 +277,12 @@ def sweep_sorting(
     hierarchy = make_hierarchy(graph, start)
     sweep_hierarchy(hierarchy, graph, Plan(sort, restarts_for(start, context)), context)
     if context.options.greedy_switch:
-        _switch_to_the_end(hierarchy, make_rules(graph, hierarchy), context.control.stop)
+        rules = make_rules(graph, hierarchy)
+        _switch_to_the_end(hierarchy, rules, room_for_hub(hierarchy), context.control.stop)
     return arrangement_of(hierarchy, graph)
 
 
 @kernel
-def _switch_to_the_end(h: Hierarchy, rules: Rules, stop: Ints) -> None:
-    while not stop[0] and _switch_pass(h, rules, 0, len(h.widths) - 1):
+def _switch_to_the_end(h: Hierarchy, rules: Rules, hub: Hub, stop: Ints) -> None:
+    while not stop[0] and _switch_pass(h, rules, 0, len(h.widths) - 1, hub):
         pass

@@ -64,7 +64,7 @@ def flats_of(hierarchy: Hierarchy, graph: OrderingGraph) -> Flats:
 
 
 def ports_of(hierarchy: Hierarchy, graph: OrderingGraph) -> Ports:
-    if not graph.ports.any():
+    if not graph.has_ports:
         return _NO_PORTS
     places = np.take_along_axis(graph.ports, hierarchy.links, axis=1)
     nodes = np.take_along_axis(graph.ends[::-1], hierarchy.links, axis=1)

@@ -1,16 +1,16 @@
 """An ordering graph laid out on levels, in the mutable form that the ordering kernels work on."""
 
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
 from lagen.algorithms.arrays import Floats, Ints
-from lagen.algorithms.compiled import fused, inner, kernel
-from lagen.algorithms.digraph import offsets
-from lagen.layered.model.dummies import Arrangement, make_chains, sort_slots
+from lagen.algorithms.compiled import fused, inlined, inner, kernel
+from lagen.algorithms.digraph import group_by
+from lagen.algorithms.sorting import sort_by
+from lagen.layered.model.dummies import Arrangement
 from lagen.layered.ordering.model.ordering_graph import DOWN, UP, OrderingGraph
 
-_Width = TypeVar("_Width", int, Ints)
 _SLOTS_IN_CACHE = 2_000
 
 
@@ -35,7 +35,8 @@ class Hierarchy(NamedTuple):
     links: Ints
 
 
-def room_for(width: _Width) -> _Width:
+@inlined
+def room_for(width: int) -> int:
     """Return how many places a level of this width has in a roomy hierarchy."""
     return 2 * width + 16
 
@@ -44,46 +45,102 @@ def make_hierarchy(
     graph: OrderingGraph, arrangement: Arrangement, roomy: bool = False
 ) -> Hierarchy:
     """Build the rows. A roomy hierarchy has spare places and slots for links to grow into."""
-    node_count, link_count = len(arrangement.levels), len(graph.weights)
-    chains = make_chains(arrangement.levels, *graph.ends)
-    used = len(chains.levels)
-    _, positions, widths = sort_slots(chains.levels, arrangement.keys)
-    row_starts = offsets(room_for(widths) if roomy else widths + 1)
-    slot_count = used + int(row_starts[-1]) if roomy else used
-    entries = np.zeros((2, 2, link_count + slot_count - node_count), np.int64)
-    per_slot = np.zeros((2, slot_count), np.int64)
-    slots = np.arange(used)
-    if used > _SLOTS_IN_CACHE and (roomy or graph.is_plain):
-        # Scanning a row is much faster when its dummies are adjacent in memory. The rules of a
-        # sweep name slots, so with rules they keep their numbers.
-        places = row_starts[chains.levels[node_count:]] + positions[node_count:]
-        slots[node_count + places.argsort()] = np.arange(node_count, used)
-        per_slot[:, slots] = positions, chains.levels
-    else:
-        per_slot[0, :used], per_slot[1, :used] = positions, chains.levels
-    hierarchy = Hierarchy(
-        np.zeros(row_starts[-1], np.int64),
-        row_starts,
-        widths,
-        per_slot[0],
-        per_slot[1],
-        np.zeros((2, slot_count + 1), np.int64),
-        entries[0],
-        entries[1],
-        np.array([np.lexsort((graph.precedences[s], graph.ends[1 - s])) for s in (UP, DOWN)]),
-    )
-    _connect(hierarchy, graph.ends, graph.weights, chains.starts, node_count, slots)
-    return hierarchy
+    levels, keys = np.ascontiguousarray(arrangement.levels), arrangement.keys
+    # Scanning a row is much faster when its dummies are adjacent in memory. The rules of a sweep
+    # name slots, so with rules they keep their numbers.
+    renames = len(keys) > _SLOTS_IN_CACHE and (roomy or graph.is_plain)
+    return _build(graph, levels, np.ascontiguousarray(keys, float), roomy, renames)
 
 
 @kernel
-def _connect(
-    hierarchy: Hierarchy, ends: Ints, weights: Ints, starts: Ints, node_count: int, slots: Ints
-) -> None:
-    first = hierarchy.first
-    for slot in range(len(slots)):
-        row_start = hierarchy.row_starts[hierarchy.levels[slot]]
-        hierarchy.rows[row_start + hierarchy.positions[slot]] = slot
+def _build(
+    graph: OrderingGraph, levels: Ints, keys: Floats, roomy: bool, renames: bool
+) -> Hierarchy:
+    node_count, link_count, used = len(levels), len(graph.weights), len(keys)
+    starts, slot_levels = _dummy_starts(levels, graph.ends), np.zeros(used, np.int64)
+    if starts[-1] != used:
+        raise AssertionError("each slot must have one key")
+    height = _fill_levels(levels, graph.ends, starts, slot_levels)
+    firsts, listed = group_by(slot_levels, height)
+    widths, row_starts = np.zeros(height, np.int64), np.zeros(height + 1, np.int64)
+    scratch = np.zeros(max(used, link_count), np.int64)
+    for level in range(height):
+        sort_by(listed[firsts[level] : firsts[level + 1]], keys, scratch)
+        width = widths[level] = firsts[level + 1] - firsts[level]
+        row_starts[level + 1] = row_starts[level] + (room_for(width) if roomy else width + 1)
+    slot_count = used + row_starts[-1] if roomy else used
+    entry_count = link_count + slot_count - node_count
+    h = Hierarchy(
+        np.zeros(row_starts[-1], np.int64),
+        row_starts,
+        widths,
+        np.zeros(slot_count, np.int64),
+        np.zeros(slot_count, np.int64),
+        np.zeros((2, slot_count + 1), np.int64),
+        np.zeros((2, entry_count), np.int64),
+        np.zeros((2, entry_count), np.int64),
+        _sorted_links(graph, node_count, scratch),
+    )
+    _fill_rows(h, listed, node_count if renames else used, scratch)
+    _connect(h, graph.ends, graph.weights, starts, scratch)
+    return h
+
+
+@kernel
+def _dummy_starts(levels: Ints, ends: Ints) -> Ints:
+    """Return each link's topmost dummy in an arrangement, and then the number of slots."""
+    starts = np.zeros(ends.shape[1] + 1, np.int64)
+    starts[0] = len(levels)
+    for link in range(ends.shape[1]):
+        starts[link + 1] = starts[link] + levels[ends[DOWN, link]] - levels[ends[UP, link]] - 1
+    return starts
+
+
+@inner
+def _fill_levels(levels: Ints, ends: Ints, starts: Ints, slot_levels: Ints) -> int:
+    """Write each slot's level, and return the number of levels."""
+    height = 0
+    for node in range(len(levels)):
+        slot_levels[node] = levels[node]
+        height = max(height, levels[node] + 1)
+    for link in range(ends.shape[1]):
+        for slot in range(starts[link], starts[link + 1]):
+            slot_levels[slot] = levels[ends[UP, link]] + 1 + slot - starts[link]
+    return height
+
+
+@kernel
+def _sorted_links(graph: OrderingGraph, node_count: int, scratch: Ints) -> Ints:
+    """List the links on each side by their node, and then by precedence."""
+    count = len(graph.weights)
+    links, precedences = np.zeros((2, count), np.int64), np.zeros(count, np.float64)
+    for side in range(2):
+        firsts, listed = group_by(graph.ends[1 - side], node_count)
+        for link in range(count):
+            precedences[link] = graph.precedences[side, link]
+        for node in range(node_count):
+            sort_by(listed[firsts[node] : firsts[node + 1]], precedences, scratch)
+        for entry in range(count):
+            links[side, entry] = listed[entry]
+    return links
+
+
+@inner
+def _fill_rows(h: Hierarchy, listed: Ints, first_renamed: int, names: Ints) -> None:
+    """Place the slots, which are listed in reading order, and write the number that each gets."""
+    done, unused = 0, first_renamed
+    for level in range(len(h.widths)):
+        for position in range(h.widths[level]):
+            slot = names[listed[done]] = listed[done] if listed[done] < first_renamed else unused
+            unused += int(slot == unused)
+            done += 1
+            h.rows[h.row_starts[level] + position] = slot
+            h.positions[slot], h.levels[slot] = position, level
+
+
+@inner
+def _connect(hierarchy: Hierarchy, ends: Ints, weights: Ints, starts: Ints, slots: Ints) -> None:
+    first, node_count = hierarchy.first, starts[0]
     for side in range(2):
         for node in ends[1 - side]:
             first[side, node + 1] += 1
@@ -91,8 +148,7 @@ def _connect(
             first[side, slot + 1] += first[side, slot] + (slot >= node_count)
         for node_entry in range(len(weights)):
             link = hierarchy.links[side, node_entry]
-            dummies = starts[link + 1] - starts[link] - 1
-            topmost = node_count + starts[link] - link
+            topmost, dummies = starts[link], starts[link + 1] - starts[link]
             entry = node_entry
             for step in range(dummies):
                 dummy = slots[topmost + (step if side == DOWN else dummies - 1 - step)]
@@ -106,14 +162,13 @@ def _connect(
 def arrangement_of(hierarchy: Hierarchy, graph: OrderingGraph) -> Arrangement:
     """Read the levels and positions back out."""
     levels = hierarchy.levels[: len(graph.freedom)].copy()
-    starts = len(levels) + offsets(graph.spans(levels) - 1)
-    keys = np.empty(starts[-1])
-    _read_keys(hierarchy, starts, keys)
-    return Arrangement(levels, keys)
+    return Arrangement(levels, _read_keys(hierarchy, levels, graph.ends))
 
 
 @kernel
-def _read_keys(hierarchy: Hierarchy, starts: Ints, keys: Floats) -> None:
+def _read_keys(hierarchy: Hierarchy, levels: Ints, ends: Ints) -> Floats:
+    starts = _dummy_starts(levels, ends)
+    keys = np.zeros(starts[-1], np.float64)
     for node in range(starts[0]):
         keys[node] = hierarchy.positions[node]
     for entry in range(len(starts) - 1):
@@ -121,6 +176,7 @@ def _read_keys(hierarchy: Hierarchy, starts: Ints, keys: Floats) -> None:
         for slot in range(starts[link], starts[link + 1]):
             keys[slot] = hierarchy.positions[dummy]
             dummy = hierarchy.neighbours[DOWN, hierarchy.first[DOWN, dummy]]
+    return keys
 
 
 @fused

@@ -57,13 +57,19 @@ class OrderingGraph(NamedTuple):
         return len(self.cluster_parents) > 1
 
     @property
+    def has_ports(self) -> bool:
+        return bool(np.count_nonzero(self.ports))
+
+    @property
     def has_precedences(self) -> bool:
-        return bool(self.precedences.max(initial=UNRULED) > UNRULED)
+        return bool(np.count_nonzero(self.precedences > UNRULED))
 
     @property
     def has_left_and_right(self) -> bool:
         """Whether the mirror image may have other crossings, or break a constraint."""
-        return bool(self.has_precedences or self.ports.any() or self.flats[IS_ORDERED].any())
+        return (
+            self.has_precedences or self.has_ports or bool(np.count_nonzero(self.flats[IS_ORDERED]))
+        )
 
     @property
     def is_plain(self) -> bool:

@@ -1,11 +1,66 @@
 """Swapping two neighbours in a row: what it saves, and whether it is allowed."""
 
+from typing import NamedTuple
+
+import numpy as np
+
+from lagen.algorithms.arrays import Floats, Ints
 from lagen.algorithms.compiled import fused, inner
+from lagen.algorithms.sorting import sort_by
 from lagen.layered.ordering.model.crossings import Flats, load_from_above
 from lagen.layered.ordering.model.hierarchy import Hierarchy, degree_of
 from lagen.layered.ordering.model.rules import Rules
 
 _MOST_PAIRS_COMPARED = 10**7
+
+
+class Hub(NamedTuple):
+    """The segments of a slot that has many, sorted on each side by where they lead."""
+
+    positions: Ints
+    #: The weight of the segments before each, and then that of all.
+    sums: Ints
+    keys: Floats
+
+
+def room_for_hub(h: Hierarchy) -> Hub:
+    size = h.links.shape[1] + 1
+    return Hub(np.empty((2, size), np.int64), np.empty((2, size), np.int64), np.empty(size))
+
+
+@inner
+def load_hub(h: Hierarchy, slot: int, hub: Hub) -> None:
+    for side in range(2):
+        first, count = h.first[side, slot], h.first[side, slot + 1] - h.first[side, slot]
+        order, sums = hub.positions[side][:count], hub.sums[side]
+        for index in range(count):
+            order[index], hub.keys[index] = index, h.positions[h.neighbours[side, first + index]]
+        sort_by(order, hub.keys, sums)
+        sums[0] = 0
+        for index in range(count):
+            sums[index + 1] = sums[index] + h.weights[side, first + order[index]]
+            order[index] = int(hub.keys[order[index]])
+
+
+@fused
+def hub_switch_gain(h: Hierarchy, rules: Rules, hub: Hub, left: int, right: int) -> int:
+    """Like ``switch_gain`` without ports, in logarithmic time for each segment of ``right``."""
+    gain = 0
+    for side in range(2):
+        count = h.first[side, left + 1] - h.first[side, left]
+        for entry in range(h.first[side, right], h.first[side, right + 1]):
+            position, low, high = h.positions[h.neighbours[side, entry]], 0, count
+            while low < high:
+                middle = (low + high) // 2
+                is_left = hub.positions[side, middle] < position
+                low, high = (middle + 1, high) if is_left else (low, middle)
+            while high < count and hub.positions[side, high] == position:
+                high += 1
+            lead = hub.sums[side, count] - hub.sums[side, high] - hub.sums[side, low]
+            gain += h.weights[side, entry] * lead
+    if rules.flats.exist:
+        gain += _flat_gain(h, rules.flats, left, right)
+    return gain
 
 
 @fused

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lagen.algorithms.arrays import Ints
-from lagen.algorithms.compiled import fused
+from lagen.algorithms.compiled import fused, kernel
 from lagen.algorithms.union_find import find_root
 from lagen.layered.ordering.model.hierarchy import Hierarchy, room_for
 
@@ -27,16 +27,17 @@ class Distances(NamedTuple):
     candidates: Ints
 
 
-def make_distances(hierarchy: Hierarchy) -> Distances:
-    sums = np.zeros((2, hierarchy.weights.shape[1] + 1), np.int64)
-    np.add.accumulate(hierarchy.weights, axis=1, out=sums[:, 1:])
-    loads = np.empty((2, len(hierarchy.levels)), np.int64)
+@kernel
+def make_distances(h: Hierarchy) -> Distances:
+    loads, widest = np.zeros((2, len(h.levels)), np.int64), 0
     for side in range(2):
-        before = sums[side][hierarchy.first[side]]
-        loads[side] = before[1:] - before[:-1]
-    tables = np.zeros((2, len(hierarchy.rows)), np.int64)
-    room = room_for(int(hierarchy.widths.max(initial=0)))
-    return Distances(tables[0], tables[1], loads, np.zeros((3, room), np.int64))
+        for slot in range(len(h.levels)):
+            for entry in range(h.first[side, slot], h.first[side, slot + 1]):
+                loads[side, slot] += h.weights[side, entry]
+    for width in h.widths:
+        widest = max(widest, width)
+    tables = np.zeros((2, len(h.rows)), np.int64)
+    return Distances(tables[0], tables[1], loads, np.zeros((3, room_for(widest)), np.int64))
 
 
 @fused
