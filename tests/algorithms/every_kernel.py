@@ -3,6 +3,7 @@
 import io
 import json
 import warnings
+from pathlib import Path
 from typing import get_args
 from unittest.mock import patch
 
@@ -35,6 +36,12 @@ def results():
     yield "stable", lagen.layout(networkx.compose(tangle, networkx.DiGraph([(0, 9)])), earlier)
     with patch.multiple("lagen.layered.linear_segments.choice", _TOO_MANY_DUMMIES=0):
         yield "vertical segments", lagen.layout(tangle, effort="fast")
+    pinned = lagen.read(Path(__file__).parents[2] / "examples" / "pinned.gv")
+    for routing in ("spline", "orthogonal"):
+        yield "pins", lagen.layout(pinned, effort="fast", routing=routing)
+    sparse = networkx.gnm_random_graph(30, 50, seed=3, directed=True)
+    for view in ({"overview": 6}, {"simplify": True, "aspect": "1:2"}, {"around": 0, "depth": 2}):
+        yield "view", lagen.layout(sparse, effort="fast", **view)
     yield "planarize", lagen.planarize(networkx.petersen_graph(), effort="fast")
     ported = lagen.read(io.StringIO("digraph { a:n -> {b c}; a:e -> b:s; c -> a:w }"))
     yield "ports", lagen.planarize(ported, effort="fast")

@@ -49,7 +49,7 @@ def svg_of(drawing):
 
 
 def groups(svg, kind):
-    return [g for g in svg.findall("{*}g") if g.get("class").split()[0] == kind]
+    return [g for g in svg.findall(".//{*}g") if g.get("class", "").split()[:1] == [kind]]
 
 
 def texts(element):

@@ -16,6 +16,7 @@ _SAMPLE = """digraph {
     h [shape=plain, label=<<table><tr><td>h</td></tr></table>>]; a [style=filled, color=gray];
     {a b c} -> {d e h}; e -> a; e -> e; r:p -> d; {rank=same; d -> r}
 }"""
+_FLAGS = ("-Tsvg", "-Tjson", *(f"--graphviz -T{name}" for name in ("svg", "png", "cmapx", "dot")))
 
 
 def load_everything() -> None:
@@ -26,8 +27,8 @@ def load_everything() -> None:
     load_numba_without_blas()
     prepare_worker()
     with _sample_file() as sample:
-        for format in ("svg", "png", "dot", "json"):
-            run(["dot", f"-T{format}", "-o", os.devnull, str(sample)])
+        for flags in _FLAGS:
+            run(["dot", *flags.split(), "-o", os.devnull, str(sample)])
         # Each call brings its own environment, so this one may be changed.
         os.environ.update(LAGEN_HOME=str(sample.parent), LAGEN_DATABASE_URL="", LAGEN_BROKER_URL="")
         for _ in ("computed", "reused"):
