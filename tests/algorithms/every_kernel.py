@@ -19,6 +19,9 @@ RULED = """digraph {
     ordering=out; subgraph cluster_a { a -> {b c} } subgraph cluster_b { d -> {e f} }
     a -> f; d -> b; a -> e; {b c e f} -> {g h}; a -> h
 }"""
+FLAT = """digraph {
+    { rank=same; a -> c; b -> d; a -> d } {r s} -> {a b c d}; a:sw -> x; a:se -> y; {b d} -> {x y}
+}"""
 
 
 def results():
@@ -33,15 +36,21 @@ def results():
     tree = networkx.balanced_tree(3, 4, networkx.DiGraph)
     yield "tree", lagen.layout(tree, effort="fast")
     yield "rules", lagen.layout(lagen.read(io.StringIO(RULED)))
+    yield "flat edges", lagen.layout(lagen.read(io.StringIO(FLAT)), rows="keep")
+    yield "greedy switch", lagen.layout(tangle, ordering="median", greedy_switch=True)
     yield "stable", lagen.layout(networkx.compose(tangle, networkx.DiGraph([(0, 9)])), earlier)
     with patch.multiple("lagen.layered.linear_segments.choice", _TOO_MANY_DUMMIES=0):
         yield "vertical segments", lagen.layout(tangle, effort="fast")
     pinned = lagen.read(Path(__file__).parents[2] / "examples" / "pinned.gv")
     for routing in ("spline", "orthogonal"):
         yield "pins", lagen.layout(pinned, effort="fast", routing=routing)
-    sparse = networkx.gnm_random_graph(30, 50, seed=3, directed=True)
-    for view in ({"overview": 6}, {"simplify": True, "aspect": "1:2"}, {"around": 0, "depth": 2}):
+    sparse = networkx.gnm_random_graph(40, 70, seed=3, directed=True)
+    for view in ({"overview": 4}, {"simplify": True, "aspect": "1:2"}, {"around": 0, "depth": 2}):
         yield "view", lagen.layout(sparse, effort="fast", **view)
+    with patch("lagen.layered.layering.network_simplex._MANY_ARCS", 0):
+        yield "primal-dual", lagen.layout(tangle, effort="fast")
+    hubs = networkx.DiGraph((f"hub {n % m}", n) for n in range(80) for m in (2, 3))
+    yield "hubs", lagen.layout(hubs, ordering="greedy-switch", effort="fast")
     yield "planarize", lagen.planarize(networkx.petersen_graph(), effort="fast")
     ported = lagen.read(io.StringIO("digraph { a:n -> {b c}; a:e -> b:s; c -> a:w }"))
     yield "ports", lagen.planarize(ported, effort="fast")

@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from lagen.algorithms.primal_dual import shorten
 from lagen.layered import phases
 from lagen.layered.context import Context
+from lagen.layered.layering.demands import demand_graph
 from lagen.layered.linear_segments import phases as verticals
 from lagen.layered.model.problem import Problem, make_problem
 from lagen.layered.model.stages import Layered, Ordered
@@ -26,6 +28,8 @@ def warm_up() -> None:
     clustered.subgraphs.append(Subgraph("cluster", ["a", "d"]))
     run(clustered, LayeredOptions(effort="fast"), Control())
     warm_up_late_phases()
+    dag = demand_graph(make_problem(_sample(), LayeredOptions()))[0]
+    shorten(dag.reversing(dag.tails > dag.heads), np.arange(dag.node_count), Control().stop, 100)
 
 
 def warm_up_late_phases() -> None:
