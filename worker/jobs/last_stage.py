@@ -7,6 +7,7 @@ import numpy as np
 
 from lagen.kinds import Result
 from lagen.models.packing import unpack
+from lagen.worker.jobs.stored_paths import stored_paths
 
 ROUTED = "routed"
 #: The stage's field that says which of the others are fields of the stored result.
@@ -28,6 +29,6 @@ def sharing(stage: Mapping[str, Any], result: Result) -> dict[str, Any]:
 def completed(stage: dict[str, Any], read_result: Callable[[], bytes]) -> dict[str, Any]:
     """Undo ``sharing``."""
     if shared := stage.pop(_SHARED, None):
-        fields = unpack(read_result())
+        fields = {"route_points": stored_paths(unpack(read_result()))[0].points}
         stage |= {name: fields[field] for name, field in shared.items()}
     return stage
