@@ -2,9 +2,17 @@
 
 Each case runs warm in a process of its own, on one core. A graph is stored in the embedded
 database, laid out with 54 x 36 nodes as ``lagen layout`` does it, and read back.
+
+With ``--commands``, it times whole ``lagen layout`` commands on all cores instead: from a file to
+the database and to JSON, for a million generated edges and the files named, and a tenth of each.
 """
 
 import argparse
+import csv
+import json
+import mmap
+import os
+import subprocess
 import sys
 import tempfile
 import time
@@ -31,6 +39,7 @@ SHAPES = {
 }
 # The nodes of a dependency graph, the effort, and the limits in seconds.
 LIMITS = [(1_000, "best", (0.5, 2)), (10_000, "best", (1, 3, 10)), (100_000, "default", (10, 20))]
+MILLION_EDGES = 250_000, 1, 7
 
 
 def stored_layout(shape, count):
@@ -65,6 +74,69 @@ def limited_layout(count, effort, limit):
     return [shown(count), effort, limit, *figures]
 
 
+def write_edges(graph, path, share=1.0):
+    """Write the edges among the first nodes, taking as many nodes as give this share of edges."""
+    numbers = {node.id: number for number, node in enumerate(graph.nodes)}
+    lasts = [max(numbers[edge.source], numbers[edge.target]) for edge in graph.edges]
+    last = sorted(lasts)[int(share * (len(lasts) - 1))]
+    with path.open("w", newline="") as file:
+        rows = ((e.source, e.target) for e, n in zip(graph.edges, lasts, strict=True) if n <= last)
+        csv.writer(file).writerows([("source", "target"), *rows])
+
+
+def write_inputs(files, folder, tenths_only):
+    """Return the files to lay out, each after its tenth."""
+    million = generated.dependencies(*MILLION_EDGES)
+    paths = []
+    for path in [*files, folder / "dependencies.csv"]:
+        graph = lagen.read(path) if path in files else million
+        paths.append(folder / f"{path.name.partition('.')[0]}-tenth.csv")
+        write_edges(graph, paths[-1], 0.1)
+        if not tenths_only:
+            paths.append(path)
+            if graph is million:
+                write_edges(graph, path)
+    return paths
+
+
+def whole_command(path):
+    """Run ``lagen layout`` by itself, without the resident process, on an empty database."""
+    with tempfile.TemporaryDirectory() as home:
+        output = Path(home, "layout.json")
+        settings = {"LAGEN_HOME": home, "LAGEN_DATABASE_URL": "", "LAGEN_RESIDENT_SECONDS": "0"}
+        command = [sys.executable, "-m", "lagen", "layout", path, "-o", output]
+        began = time.perf_counter()
+        process = subprocess.Popen(command, env=os.environ | settings)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds, process.returncode = time.perf_counter() - began, status
+        if status:
+            sys.exit(f"lagen layout failed on {path}")
+        written, metrics = output.stat().st_size, metrics_in(output)
+    graph = lagen.read(path)
+    counts = map(
+        shown, (len(graph.nodes), len(graph.edges), metrics["layers"], metrics["crossings"])
+    )
+    times = f"{seconds:.1f}", f"{usage.ru_utime + usage.ru_stime:.1f}"
+    return [path.name, *counts, *times, shown(usage.ru_maxrss >> 10), shown(written >> 20)]
+
+
+def metrics_in(path):
+    """Read just the metrics of a layout's JSON: all of it would take gigabytes."""
+    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as text:
+        start = text.rfind(b'"metrics":') + len('"metrics":')
+        return json.loads(text[start : text.find(b"}", start) + 1])
+
+
+def report_commands(files, tenths_only):
+    with tempfile.TemporaryDirectory() as folder:
+        # A child starts with its parent's peak, so the graphs are made in another process.
+        paths = apart(write_inputs, files, Path(folder), tenths_only)
+        # The first command may have to compile.
+        rows = [apart(whole_command, path) for path in (paths[0], *paths)][1:]
+    titles = ["Graph", "Nodes", "Edges", "Layers", "Crossings", "Seconds", "CPU seconds"]
+    print(markdown([*titles, "Peak MB", "JSON, MB"], rows))
+
+
 def apart(measure, *arguments):
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         row = pool.submit(measure, *arguments).result()
@@ -77,7 +149,13 @@ def main():
     parser.add_argument("--sizes", nargs="+", type=int, default=[10_000, 100_000], metavar="NODES")
     parser.add_argument("--shapes", nargs="*", choices=SHAPES, default=list(SHAPES))
     parser.add_argument("--no-limits", action="store_true", help="leave out the time limits")
+    parser.add_argument("--commands", nargs="*", type=Path, metavar="FILE", help="see above")
+    parser.add_argument("--tenths", action="store_true", help="of the commands, only the tenths")
     arguments = parser.parse_args()
+    if arguments.commands is not None:
+        warm_up()
+        report_commands(arguments.commands, arguments.tenths)
+        return
     use_one_core()
     rows = [apart(stored_layout, s, count) for s in arguments.shapes for count in arguments.sizes]
     titles = [
