@@ -31,3 +31,32 @@ def sort_by(items: Ints, keys: Floats, scratch: Ints) -> None:
                     items[place] = scratch[left]
                     left += 1
         run *= 2
+
+
+@inner
+def bucket_sort_by(items: Ints, keys: Floats, scratch: Ints, ends: Ints) -> None:
+    """Like ``sort_by``, in linear time for keys that are evenly spread or equal.
+
+    The keys must be finite, and ``ends`` must have room for one more than the items.
+    """
+    count = len(items)
+    least = most = keys[items[0]]
+    for index, item in enumerate(items):
+        least, most = min(least, keys[item]), max(most, keys[item])
+        scratch[index], ends[index + 1] = item, 0
+    scale, ends[0] = (count - 1) / (most - least + 1), 0
+    for item in items:
+        ends[int((keys[item] - least) * scale) + 1] += 1
+    for bucket in range(count):
+        ends[bucket + 1] += ends[bucket]
+    for item in scratch[:count]:
+        bucket = int((keys[item] - least) * scale)
+        items[ends[bucket]] = item
+        ends[bucket] += 1
+    start = 0
+    for end in ends[:count]:
+        for place in range(start + 1, end):
+            if keys[items[place - 1]] > keys[items[place]]:
+                sort_by(items[start:end], keys, scratch)
+                break
+        start = end

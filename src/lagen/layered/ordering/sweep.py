@@ -7,7 +7,7 @@ import numpy as np
 from lagen.algorithms.arrays import Floats, Ints
 from lagen.algorithms.compiled import inlined, inner, kernel
 from lagen.algorithms.random import Generator, generator, shuffle, uniform
-from lagen.algorithms.sorting import sort_by
+from lagen.algorithms.sorting import bucket_sort_by, sort_by
 from lagen.layered.context import Context
 from lagen.layered.model.dummies import Arrangement
 from lagen.layered.ordering.model.accumulator import accumulator_for
@@ -33,6 +33,9 @@ from lagen.layered.ordering.model.switching import (
 NO_SORT, BARYCENTER, MEDIAN = range(3)
 _UNSEEN = -1.0
 _LEAST_HUB_DEGREE = 24
+_WIDE_ROW = 100
+# A hierarchy with more slots is built again after its first sweeps.
+_MANY_SLOTS, _FIRST_SWEEPS = 500_000, 2
 # The most starts, and the segments that all starts together may sweep.
 _RESTARTS = {"fast": (4, 1e5), "default": (15, 5e5), "best": (200, 1e7)}
 
@@ -49,6 +52,8 @@ class Plan(NamedTuple):
     switches: int = 0
     #: Each attempt has other random starts. Only attempt 0 also starts from the written order.
     attempt: int = 0
+    #: Whether the first start is the given order itself.
+    resumes: bool = False
 
 
 class _Work(NamedTuple):
@@ -69,9 +74,20 @@ def restarts_for(arrangement: Arrangement, context: Context) -> int:
 
 def sweep(graph: OrderingGraph, start: Arrangement, plan: Plan, context: Context) -> Arrangement:
     """Order the levels. The layering stays as it is."""
-    hierarchy = make_hierarchy(graph, start)
+    return arrangement_of(swept(make_hierarchy(graph, start), graph, plan, context), graph)
+
+
+def swept(hierarchy: Hierarchy, graph: OrderingGraph, plan: Plan, context: Context) -> Hierarchy:
+    """Return the hierarchy in order, or a new one in its place."""
+    if plan.starts == 1 and len(hierarchy.levels) > _MANY_SLOTS and graph.is_plain:
+        # The first sweeps scatter each row in memory, which would make the others twice as slow.
+        sweep_hierarchy(hierarchy, graph, plan._replace(sweeps=_FIRST_SWEEPS), context)
+        if context.control.stop[0]:
+            return hierarchy
+        hierarchy = make_hierarchy(graph, arrangement_of(hierarchy, graph))
+        plan = plan._replace(sweeps=plan.sweeps - _FIRST_SWEEPS, resumes=True)
     sweep_hierarchy(hierarchy, graph, plan, context)
-    return arrangement_of(hierarchy, graph)
+    return hierarchy
 
 
 def sweep_hierarchy(
@@ -118,7 +134,7 @@ def _sweep_block(
     places = range(h.row_starts[top], h.row_starts[bottom + 1])
     best = -1
     for start in range(max(plan.starts, 1)):
-        if plan.starts:
+        if plan.starts and (start or not plan.resumes):
             _order_depth_first(h, rules.flats, top, bottom, start + plan.attempt > 0, work)
         lowest, idle = -1, 0
         for turn in range(plan.sweeps + 1 if plan.starts else 1):
@@ -238,7 +254,10 @@ def _sort_row(
             keys[slot] = total / weight
         movers[count] = slot
         count += 1
-    sort_by(movers[:count], keys, scratch[1])
+    if count < _WIDE_ROW:
+        sort_by(movers[:count], keys, scratch[1])
+    else:
+        bucket_sort_by(movers[:count], keys, scratch[1], movers[count:])
     count = 0
     for position in range(len(row)):
         if first[row[position] + 1] > first[row[position]]:

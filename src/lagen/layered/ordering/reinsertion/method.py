@@ -11,7 +11,7 @@ from lagen.layered.ordering.reinsertion.parts import crossed_parts, rejoin
 from lagen.layered.ordering.reinsertion.rows import RowChoice
 from lagen.layered.ordering.reinsertion.search import Chain, Recipe, Task, round_work, scored
 from lagen.layered.ordering.reinsertion.written_order import as_written
-from lagen.layered.ordering.sweep import sweep_hierarchy
+from lagen.layered.ordering.sweep import swept
 
 RECIPES = {
     "fast": Recipe(
@@ -59,7 +59,7 @@ def arrange(graph: OrderingGraph, start: Arrangement, context: Context) -> Arran
     """Sweep all components together, then search each that still has crossings."""
     recipe, hierarchy = RECIPES[context.options.effort], make_hierarchy(graph, start)
     work = recipe.work_for(round_work(graph, hierarchy.widths))
-    sweep_hierarchy(hierarchy, graph, recipe.sweeps(work, len(start.keys)), context)
+    hierarchy = swept(hierarchy, graph, recipe.sweeps(work, len(start.keys)), context)
     return as_written(graph, improve(graph, hierarchy, context, afresh=True))
 
 
