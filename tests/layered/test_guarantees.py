@@ -12,7 +12,7 @@ from lagen.layered.options import LayeredOptions
 from lagen.layered.resuming import PHASES
 from tests.layered import guarantees
 from tests.layered.rich_diagrams import rich_diagram
-from tests.layered.support import Recorder, changed, seeded
+from tests.layered.support import Recorder, changed, dot, seeded
 
 pytestmark = pytest.mark.filterwarnings("ignore:kept but not drawn")
 
@@ -21,6 +21,32 @@ pytestmark = pytest.mark.filterwarnings("ignore:kept but not drawn")
 def test_a_diagram_holds_every_guarantee(seed):
     graph, options = rich_diagram(seed)
     assert guarantees.faults(lagen.layout(graph, **options), routing=options["routing"]) == []
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "1->1[tailport=w,headport=ne,label=again]",
+        "splines=ortho {rank=same 1 0} 0->1 0->1 1->0[label=a]",
+        "splines=ortho rankdir=BT 1->1[tailport=sw,headport=sw]",
+        "splines=ortho rankdir=LR 2[shape=diamond] 2->5 2->4[tailport=e,headport=s]",
+        "splines=ortho {rank=same 5 4} 4->5 5->4 5->4[headport=e]",
+        "splines=ortho 1[fixedsize=true,width=1.738,height=0.457] 1->1 "
+        "1->1[tailport=ne,headport=ne]",
+        "splines=ortho rankdir=LR 0 1[shape=box] 3 4 5 6 4->6 0->5 0->1[tailport=s] "
+        "0->1[headport=sw] 5->6 1->4 3->4",
+        "splines=polyline 11[shape=box,fixedsize=true,width=1.355,height=0.966] {rank=same 11 10}"
+        " 10->11[headport=s]",
+        "splines=ortho {rank=same 2 13} subgraph cluster_0{label=x 2 subgraph cluster_5{label=x "
+        "13}} 2->13[headport=sw] 2->13[headport=sw]",
+        "splines=ortho rankdir=LR 0[shape=box] 0->0[headport=sw] 0->0[tailport=sw,headport=sw]",
+        "rankdir=LR {rank=same 0 1} 0->1[tailport=e] 0->1[label=uses]",
+        "rankdir=LR {rank=same 0 1} 0->1[headport=e] 0->1[label=uses]",
+    ],
+)
+def test_compass_ports_on_loops_flat_edges_and_twins_hold_them(body):
+    drawing = lagen.layout(dot(body), rows="keep")
+    assert guarantees.faults(drawing, routing="orthogonal" if "ortho" in body else None) == []
 
 
 @seeded(30)
