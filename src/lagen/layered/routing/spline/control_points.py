@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lagen.algorithms.arrays import Bools, Floats, Ints
+from lagen.algorithms.arrays import Bools, Floats, Int32s
 from lagen.algorithms.compiled import fused, inner
 from lagen.layered.routing.spline.guide_lines import GuideLines, Limits
 from lagen.layered.routing.spline.spans import FAR
@@ -17,7 +17,7 @@ LEAST, MOST, MARK, LENGTH = range(4)
 
 class ControlPoints(NamedTuple):
     #: For each point, its neighbours on its guide line and the least distance from each.
-    neighbours: Ints
+    neighbours: Int32s
     pitches: Floats
     #: For each point: the span that it has, where its line meets its guide (which for an anchor is
     #: not the point itself), and the length of the line to the next point.
@@ -34,7 +34,7 @@ def make_control_points(guides: GuideLines, limits: Limits, dummies_move: bool) 
     if not dummies_move:
         corners[:, 1:3], corners[:, ::3] = ~corners[:, ::3], True
     corners[:, 1:3] |= (limits.biases != 0)[:, None] | ~np.isnan(limits.leads.T)
-    neighbours, pitches = np.zeros((2, count), np.int64), np.full((2, count), -FAR)
+    neighbours, pitches = np.zeros((2, count), np.int32), np.full((2, count), -FAR)
     return ControlPoints(neighbours, pitches, np.empty((4, count)), is_held)
 
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lagen.algorithms.arrays import Bools, Floats, Ints
+from lagen.algorithms.arrays import Bools, Floats, Int32s, Ints
 from lagen.algorithms.compiled import kernel
 from lagen.layered.model.proper_graph import ProperGraph
 from lagen.layered.model.stages import Positioned
@@ -30,7 +30,7 @@ class GuideLines(NamedTuple):
     ys: Floats
     is_anchor: Bools
     #: Each point's guide line, and for each guide line its y and half the height that is its own.
-    guides: Ints
+    guides: Int32s
     guide_ys: Floats
     radii: Floats
 
@@ -69,7 +69,7 @@ def lay_guide_lines(
         np.empty(count),
         np.empty(count),
         np.zeros(count, np.bool_),
-        np.empty(count, np.int64),
+        np.empty(count, np.int32),
         np.empty(guide_count),
         np.empty(guide_count),
     )
