@@ -65,6 +65,7 @@ def pack_result(result: Result) -> PackedResult:
     from lagen.drawing import Drawing
     from lagen.models.packing import pack
     from lagen.views.storing import view_to_json
+    from lagen.worker.jobs.stored_paths import path_fields
 
     if not isinstance(result, Drawing):
         record = result.to_dict()
@@ -74,10 +75,7 @@ def pack_result(result: Result) -> PackedResult:
     fields = {
         "centres": result.centres,
         "sizes": result.sizes,
-        "route_points": result.routes.points,
-        "route_starts": result.routes.starts,
-        "curve_points": result.curves and result.curves.points,
-        "curve_starts": result.curves and result.curves.starts,
+        **path_fields(result.routes, result.curves, result.direction),
         "boxes": result.boxes,
         "direction": result.direction,
         "layers": result.layers,
@@ -104,26 +102,27 @@ def unpack_result(
 ) -> Result:
     """Undo ``pack_result``. A view holds its own graph, so its revision is not read."""
     from lagen.drawing import Drawing
-    from lagen.model.drawing import Box, Paths
+    from lagen.model.drawing import Box
     from lagen.model.proxies import find_proxies
     from lagen.models.packing import unpack
     from lagen.views.storing import view_from_json
+    from lagen.worker.jobs.stored_paths import stored_paths
 
     data = unpack(blob)
     graph, view = view_from_json(data["view"]) if data.get("view") else (read_graph(), None)
     if "record" in data:
         engine: Any = kind_named(kind).engine
         return cast(Result, engine.result_from_dict(graph, data["record"]))
+    routes, curves = stored_paths(data)
     # Asking the engine imports it, which is worth avoiding for the usual result.
-    if len(data["route_starts"]) != len(graph.edges) + 1 or find_proxies(graph):
+    if len(routes.starts) != len(graph.edges) + 1 or find_proxies(graph):
         graph = result_graph(graph, kind, options)
-    is_curved = data["curve_points"] is not None
     return Drawing(
         graph,
         data["centres"],
         data["sizes"],
-        Paths(data["route_points"], data["route_starts"]),
-        curves=Paths(data["curve_points"], data["curve_starts"]) if is_curved else None,
+        routes,
+        curves=curves,
         boxes=tuple(Box(*box) for box in data["boxes"]),
         direction=data["direction"],
         layers=data["layers"],
