@@ -9,7 +9,7 @@ from lagen.algorithms.compiled import fused, inner
 from lagen.layered.routing.spline.guide_lines import GuideLines, Limits
 from lagen.layered.routing.spline.spans import FAR
 
-_PITCH_AT_NODE, _PITCH = 9.0, 12.0
+_PITCH_AT_NODE, PITCH = 9.0, 12.0
 _BESIDE_NODE = 8.0
 _BEFORE, _AFTER = 0, 1
 LEAST, MOST, MARK, LENGTH = range(4)
@@ -73,7 +73,7 @@ def start_upright(guides: GuideLines, limits: Limits, controls: ControlPoints, e
                     before,
                     point,
                 )
-                pitch = _PITCH if place == first else _PITCH_AT_NODE if point == outside else -FAR
+                pitch = PITCH if place == first else _PITCH_AT_NODE if point == outside else -FAR
                 pitch = min(pitch, table[MARK, point] - table[MARK, before])
                 controls.pitches[_BEFORE, point] = controls.pitches[_AFTER, before] = pitch
 

@@ -13,12 +13,13 @@ from lagen.layered.routing.spline.control_points import (
     slide,
     start_upright,
 )
+from lagen.layered.routing.spline.crossing_moves import pass_neighbour
 from lagen.layered.routing.spline.guide_lines import GuideLines, Limits
 from lagen.layered.routing.spline.shortcuts import take_shortcuts
 
 #: An edge's pull against its stiffness: bends spread over about this many points.
 _BEND_LENGTH = 100.0
-_OVERSHOOT = 1.8
+_OVERSHOOT = 1.7
 _SETTLED, _PATIENCE = 0.004, 4
 
 
@@ -42,7 +43,7 @@ def _fair(
     _aim(guides, limits, controls, scratch)
     if dummies_move:
         take_shortcuts(guides, limits, controls, scratch)
-    _relax(guides, controls, scratch, rounds)
+    _relax(guides, limits, controls, scratch, rounds, dummies_move)
 
 
 @inner
@@ -66,7 +67,14 @@ def _aim(guides: GuideLines, limits: Limits, controls: ControlPoints, moving: In
 
 
 @inner
-def _relax(guides: GuideLines, controls: ControlPoints, moving: Ints, rounds: int) -> None:
+def _relax(
+    guides: GuideLines,
+    limits: Limits,
+    controls: ControlPoints,
+    moving: Ints,
+    rounds: int,
+    crossings_move: bool,
+) -> None:
     xs, count = guides.xs, 0
     for point in range(len(xs)):
         _measure(guides, controls, point)
@@ -78,7 +86,10 @@ def _relax(guides: GuideLines, controls: ControlPoints, moving: Ints, rounds: in
             point = moving[index]
             x, step = xs[point], _pull(guides, controls, point)
             if abs(step) > 1e-9:
-                slide(guides, controls, point, x + _OVERSHOOT * step)
+                goal = x + _OVERSHOOT * step
+                slide(guides, controls, point, goal)
+                if crossings_move and xs[point] != goal:
+                    pass_neighbour(guides, limits, controls, point, goal)
                 _measure(guides, controls, point - 1)
                 _measure(guides, controls, point)
             unrest, pull = max(unrest, abs(xs[point] - x)), max(pull, abs(step))

@@ -5,7 +5,7 @@ level's boxes, two in the gap, and one through the upper half of the next boxes.
 corner on each. On the first two guide lines the corners follow the order of the upper level, and on
 the others that of the lower level, so edges can cross only in the middle of the gap, and once. The
 corners start upright, and then slide as far as their neighbours on the guide line and the boxes
-allow.
+allow. A crossing may then move on along its two edges.
 """
 
 from typing import NamedTuple
@@ -50,6 +50,8 @@ class Limits(NamedTuple):
     leads: Floats
     #: For each segment, a sideways shift that sets it apart from those parallel to it.
     biases: Floats
+    #: For each point, whether an edge that it crosses may pass it on its guide line.
+    is_passable: Bools
 
 
 def lay_guide_lines(
@@ -127,6 +129,11 @@ def find_limits(
     half_widths = np.zeros(len(proper.levels))
     half_widths[proper.node_slots] = proper.problem.sizes[:, 0] / 2
     is_plain = (anchors.is_centre[TOP] & anchors.is_centre[BOTTOM])[proper.edge_of]
+    is_passable = ~guides.is_anchor
+    if proper.label_slots:
+        # Labels stand in the order of their slots, and so must the edges beside them.
+        is_label = np.isin(slots, list(proper.label_slots.values()))
+        is_passable.reshape(-1, 4)[:, ::3] &= ~is_label.T
     return Limits(
         slots,
         orders,
@@ -135,6 +142,7 @@ def find_limits(
         spans,
         _port_leads(proper, anchors),
         _twin_biases(keys[TOP], orders[TOP], is_plain),
+        is_passable,
     )
 
 
