@@ -14,6 +14,7 @@ import numpy as np
 from scipy.stats import kendalltau
 
 import lagen
+from lagen.formats.objects import as_graph
 
 
 def changed(graph, share, seed, acyclic):
@@ -67,18 +68,20 @@ def nodes_of(drawing):
 
 
 def compare(graph, first, seed, share, acyclic):
-    """Return the order kept, the move and the crossings over a fresh layout's, and the seconds."""
-    network, before = changed(graph, share, seed, acyclic), nodes_of(first)
-    fresh, previous = lagen.layout(network, node_size=(54, 36)), first.to_dict()
-    started = time.perf_counter()
+    """Return the order kept, the move, the crossings, the CPU seconds and their ratio."""
+    network, before = as_graph(changed(graph, share, seed, acyclic)), nodes_of(first)
+    previous, started = first.to_dict(), time.process_time()
+    fresh = lagen.layout(network, node_size=(54, 36))
+    between = time.process_time()
     stable = lagen.layout(network, previous, node_size=(54, 36))
-    seconds = time.perf_counter() - started
+    seconds = time.process_time() - between
     after = nodes_of(stable)
     return (
         order_kept(before, after),
         median_move(before, after) / median_move(before, nodes_of(fresh)),
         stable.metrics["crossings"] / max(fresh.metrics["crossings"], 1),
         seconds,
+        seconds / (between - started),
     )
 
 
@@ -89,19 +92,22 @@ def main():
     parser.add_argument("--changes", type=int, default=3, help="random changes of each graph")
     parser.add_argument("--cycles", action="store_true", help="let new edges close cycles")
     arguments = parser.parse_args()
-    print("| Graph | Order kept | Median move | Crossings | Seconds |")
-    print("| --- | ---: | ---: | ---: | ---: |")
+    # Load the kernels that only stable layouts need.
+    sample = nx.gnm_random_graph(20, 50, seed=0, directed=True)
+    lagen.layout(sample, lagen.layout(sample.subgraph(range(19))))
+    print("| Graph | Order kept | Median move | Crossings | CPU seconds | Over a fresh layout's |")
+    print("| --- | ---: | ---: | ---: | ---: | ---: |")
     for path in arguments.files:
         graph = lagen.read(path)
         first = lagen.layout(graph, node_size=(54, 36))
-        kept, move, crossings, seconds = np.transpose(
+        kept, move, crossings, seconds, ratio = np.transpose(
             [
                 compare(graph, first, seed, arguments.share, not arguments.cycles)
                 for seed in range(arguments.changes)
             ]
         )
         worst = f"{kept.min():.1%} | {move.max():.2f} | {crossings.max():.2f} | {seconds.max():.2f}"
-        print(f"| {path.stem} | {worst} |", flush=True)
+        print(f"| {path.stem} | {worst} | {ratio.max():.2f} |", flush=True)
 
 
 if __name__ == "__main__":
