@@ -106,8 +106,8 @@ def put(guides: GuideLines, controls: ControlPoints, point: int, x: float) -> No
 
 
 @fused
-def slide(guides: GuideLines, controls: ControlPoints, point: int, x: float) -> None:
-    """Move a corner towards x, keeping the order on the guides and the line out of the boxes."""
+def room_to_slide(guides: GuideLines, controls: ControlPoints, point: int) -> tuple[float, float]:
+    """Return where a corner keeps the order on the guides, and its line out of the boxes."""
     table, partner = controls.table, point ^ 1
     least, most = room_on_guide(controls, point)
     # Where the line to the partner passes the boxes' edge, as a share of the way from there.
@@ -125,5 +125,12 @@ def slide(guides: GuideLines, controls: ControlPoints, point: int, x: float) -> 
             max(least, pivot + (low - pivot) / share),
             min(most, pivot + (high - pivot) / share),
         )
+    return least, most
+
+
+@fused
+def slide(guides: GuideLines, controls: ControlPoints, point: int, x: float) -> None:
+    """Move a corner towards x, as far as it has room."""
+    least, most = room_to_slide(guides, controls, point)
     if least <= most:
         put(guides, controls, point, min(max(x, least), most))

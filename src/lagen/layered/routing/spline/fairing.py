@@ -5,20 +5,20 @@ import math
 import numpy as np
 
 from lagen.algorithms.arrays import Ints
-from lagen.algorithms.compiled import fused, inner, kernel
+from lagen.algorithms.compiled import inner, kernel
 from lagen.layered.routing.spline.control_points import (
-    LENGTH,
     ControlPoints,
     make_control_points,
     slide,
     start_upright,
 )
 from lagen.layered.routing.spline.crossing_moves import pass_neighbour
+from lagen.layered.routing.spline.energy import bow_runs, corner_step, measure
 from lagen.layered.routing.spline.guide_lines import GuideLines, Limits
 from lagen.layered.routing.spline.shortcuts import take_shortcuts
 
-#: An edge's pull against its stiffness: bends spread over about this many points.
-_BEND_LENGTH = 100.0
+# Bowing all stretches, and the rounds before it, cost as much as this many rounds.
+_ROUNDS_BEFORE_BOWS, _BOWING_COST, _MOST_BOWINGS = 2, 6, 12
 _OVERSHOOT = 1.7
 _SETTLED, _PATIENCE = 0.004, 4
 
@@ -43,7 +43,11 @@ def _fair(
     _aim(guides, limits, controls, scratch)
     if dummies_move:
         take_shortcuts(guides, limits, controls, scratch)
-    _relax(guides, limits, controls, scratch, rounds, dummies_move)
+    bowings = min(rounds // (_BOWING_COST + _ROUNDS_BEFORE_BOWS), _MOST_BOWINGS)
+    for _ in range(bowings):
+        _relax(guides, limits, controls, scratch, _ROUNDS_BEFORE_BOWS, dummies_move)
+        bow_runs(guides, controls)
+    _relax(guides, limits, controls, scratch, rounds - bowings * _BOWING_COST, dummies_move)
 
 
 @inner
@@ -77,21 +81,21 @@ def _relax(
 ) -> None:
     xs, count = guides.xs, 0
     for point in range(len(xs)):
-        _measure(guides, controls, point)
+        measure(guides, controls, point)
         moving[count] = point
         count += not controls.is_held[point]
     for turn in range(rounds):
         kept, run_start, unrest, pull = 0, 0, 0.0, 0.0
         for index in range(count):
             point = moving[index]
-            x, step = xs[point], _pull(guides, controls, point)
+            x, step = xs[point], corner_step(guides, controls, point)
             if abs(step) > 1e-9:
                 goal = x + _OVERSHOOT * step
                 slide(guides, controls, point, goal)
                 if crossings_move and xs[point] != goal:
                     pass_neighbour(guides, limits, controls, point, goal)
-                _measure(guides, controls, point - 1)
-                _measure(guides, controls, point)
+                measure(guides, controls, point - 1)
+                measure(guides, controls, point)
             unrest, pull = max(unrest, abs(xs[point] - x)), max(pull, abs(step))
             moving[kept] = point
             kept += 1
@@ -101,40 +105,3 @@ def _relax(
                 kept = run_start if resting else kept
                 run_start, unrest, pull = kept, 0.0, 0.0
         count = kept
-
-
-@fused
-def _measure(guides: GuideLines, controls: ControlPoints, point: int) -> None:
-    following = min(point + 1, len(guides.xs) - 1)
-    dx, dy = guides.xs[following] - guides.xs[point], guides.ys[following] - guides.ys[point]
-    controls.table[LENGTH, point] = math.sqrt(dx * dx + dy * dy)
-
-
-@fused
-def _turn(guides: GuideLines, controls: ControlPoints, point: int) -> float:
-    """Return the sine of the angle by which the edge turns to the right at a corner."""
-    xs, ys, lengths = guides.xs, guides.ys, controls.table[LENGTH]
-    cross = (xs[point + 1] - xs[point]) * (ys[point] - ys[point - 1])
-    cross -= (xs[point] - xs[point - 1]) * (ys[point + 1] - ys[point])
-    return float(cross / (lengths[point - 1] * lengths[point]))
-
-
-@fused
-def _pull(guides: GuideLines, controls: ControlPoints, point: int) -> float:
-    """Return a Gauss-Newton step for one corner on the edge's energy of bending and of length."""
-    xs, ys, lengths = guides.xs, guides.ys, controls.table[LENGTH]
-    above, below = 1 / lengths[point - 1], 1 / lengths[point]
-    # How fast the lines above and below turn as the corner moves right.
-    upper = (ys[point] - ys[point - 1]) * above * above
-    lower = (ys[point + 1] - ys[point]) * below * below
-    slope = (xs[point] - xs[point - 1]) * above - (xs[point + 1] - xs[point]) * below
-    slope /= _BEND_LENGTH**2
-    curvature = (upper + lower) * 0.5 * (upper / above + lower / below) / _BEND_LENGTH**2
-    for corner in range(point - 1, point + 2):
-        if not guides.is_anchor[corner]:
-            rate = upper if corner < point else lower if corner > point else -upper - lower
-            stiffness = rate / min(lengths[corner - 1], lengths[corner])
-            slope += stiffness * _turn(guides, controls, corner)
-            curvature += stiffness * rate
-    reach = 0.25 / max(above, below)
-    return float(min(max(-slope / curvature, -reach), reach))
