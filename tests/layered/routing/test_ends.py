@@ -86,3 +86,18 @@ def test_a_back_edge_between_far_sides_passes_outside_the_forward_edges(routing)
 def test_spreading_the_ends_adds_no_crossing(shape, direction):
     graph = dot(f"z[shape={shape}]; {{a b c d e f g h i j k l}}->z")
     assert_sound(lagen.layout(graph, direction=direction))
+
+
+@pytest.mark.parametrize("rank", ["min", "max"])
+def test_a_crows_foot_meets_its_field_square(rank):
+    table = f'{{rank={rank}; t[shape=record, label="<f>f", width=2]}}'
+    drawing = lagen.layout(dot(f"ranksep=1; {table}; {{a b c d e}}->t:f[arrowhead=crow]"))
+    for curve in drawing.curves.to_lists():
+        dx, dy = np.subtract(*curve[-2:])
+        assert abs(dx) <= 0.3 * abs(dy)
+
+
+def test_an_edge_between_two_nearly_level_fields_is_straight():
+    fields = 'a[label="<p>|<q>|||||", height=3]; b[label="{<n>b|x}"]; c[label="{<n>c|x}"]'
+    drawing = lagen.layout(dot(f"rankdir=LR; node[shape=record]; {fields}; a:p->b:n; a:q->c:n"))
+    assert [len(route) for route in drawing.routes.to_lists()] == [2, 2]

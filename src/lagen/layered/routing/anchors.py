@@ -7,10 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from lagen.algorithms.arrays import Bools, Floats, Ints
+from lagen.appearance.arrows import arrows_of
 from lagen.layered.model.ports import (
     Attachment,
     attach_between_layers,
     lane_offset,
+    lies_on_outline,
     needs_lane,
     ported_ends,
 )
@@ -23,9 +25,12 @@ from lagen.layered.routing.outlines import outline_points
 TOP, BOTTOM = 0, 1
 _TURN = 10.0
 # An edge leaves a port in a straight line up to these slopes, dx over dy; else it turns first.
-_STRAIGHT_FROM_FIELD, _STRAIGHT_FROM_COMPASS, _FLATTEST_LEAD = 1.7, 0.7, 0.9
+_STRAIGHT_FROM_FIELD, _STRAIGHT_FROM_COMPASS, _FLATTEST_LEAD = 1.3, 0.7, 0.6
+# These heads are wide where they touch the node, so beyond this slope their edge leaves square.
+_BLUNT_HEADS, _STRAIGHT_IF_BLUNT = {"crow", "tee", "inv", "box"}, 0.25
 # Ends at one field are this far apart if they can be, and a single end this far from its corners.
-_END_PITCH, _FIELD_MARGIN = 22.0, 14.0
+# At an inner field an end goes nearer to a corner, off the text that its arrowhead would cover.
+_END_PITCH, _FIELD_MARGIN, _INNER_FIELD_MARGIN = 22.0, 14.0, 2.0
 
 
 class Lane(NamedTuple):
@@ -57,6 +62,7 @@ def find_anchors(proper: ProperGraph, positioned: Positioned) -> Anchors:
     onward = np.array((proper.lowers[proper.starts[:-1]], proper.uppers[proper.starts[1:] - 1]))
     steps = np.stack((positioned.xs[onward], positioned.ys[proper.levels[onward]]), -1) - points
     waiting, at_fields = defaultdict(list), defaultdict(list)
+    facing: dict[tuple[int, int], float] = {}
     ported = ported_ends(problem, proper.layers)
     leans = _leans(proper, slots, onward, steps[..., 0] >= 0) if ported else slots
     for edge, node, way, port in ported:
@@ -70,20 +76,26 @@ def find_anchors(proper: ProperGraph, positioned: Positioned) -> Anchors:
                 (-way * attachment.y, side * steps[end, index, 0], index, attachment)
             )
             continue
-        points[end, index] += attachment[:2]
-        steps[end, index] -= attachment[:2]
+        _shift(proper, anchors, steps, end, [index], np.array(attachment[:2]))
         if port.side is None:
-            at_fields[node, end, port].append(index)
+            margin = (
+                _FIELD_MARGIN if lies_on_outline(problem, node, attachment) else _INNER_FIELD_MARGIN
+            )
+            at_fields[node, end, port, margin].append(index)
+            facing[end, index] = _STRAIGHT_FROM_FIELD
         elif attachment.side_x:
             anchors.slopes[end, index] = attachment.side_x / abs(attachment.side_y)
         else:
-            _lead(anchors, end, index, steps[end, index], _STRAIGHT_FROM_COMPASS)
-    for (_, end, port), indices in at_fields.items():
-        shifts = _along_field(port.size, steps[end, indices])
-        points[end, indices, 0] += shifts
-        steps[end, indices, 0] -= shifts
-        for index in indices:
-            _lead(anchors, end, index, steps[end, index], _STRAIGHT_FROM_FIELD)
+            facing[end, index] = _STRAIGHT_FROM_COMPASS
+    for (_, end, port, margin), indices in at_fields.items():
+        shifts = _along_field(port.size, margin, steps[end, indices])
+        _shift(proper, anchors, steps, end, indices, np.outer(shifts, (1, 0)))
+    for (end, index), flattest in facing.items():
+        slope = steps[end, index, 0] / max(abs(steps[end, index, 1]), 1e-9)
+        if abs(slope) > _STRAIGHT_IF_BLUNT and _is_blunt(proper, end, index):
+            anchors.slopes[end, index] = 0.0
+        elif abs(slope) > flattest:
+            anchors.slopes[end, index] = np.clip(slope / 2, -_FLATTEST_LEAD, _FLATTEST_LEAD)
     _join_ends(proper, anchors, steps)
     _lay_lanes(problem, positioned, anchors, waiting)
     return anchors
@@ -129,17 +141,28 @@ def _leans(proper: ProperGraph, slots: Ints, onward: Ints, goes_right: Bools) ->
     return leans
 
 
-def _lead(anchors: Anchors, end: int, index: int, step: Floats, flattest: float) -> None:
-    """Let an edge leave its port more steeply, if the straight way to its next slot is too flat."""
-    slope = step[0] / max(abs(step[1]), 1e-9)
-    if abs(slope) > flattest:
-        anchors.slopes[end, index] = np.clip(slope / 2, -_FLATTEST_LEAD, _FLATTEST_LEAD)
+def _shift(
+    proper: ProperGraph, anchors: Anchors, steps: Floats, end: int, indices: list[int], by: Floats
+) -> None:
+    """Move anchors, and with them the goal of the other end where an edge is one segment."""
+    is_short = proper.starts[np.add(indices, 1)] - proper.starts[indices] == 1
+    anchors.points[end, indices] += by
+    steps[end, indices] -= by
+    steps[1 - end, indices] += by * is_short[:, None]
 
 
-def _along_field(size: tuple[float, float], steps: Floats) -> Floats:
+def _is_blunt(proper: ProperGraph, end: int, index: int) -> bool:
+    problem, edge = proper.problem, proper.edges[index]
+    is_upward = proper.layers[problem.sources[edge]] > proper.layers[problem.targets[edge]]
+    arrows = arrows_of(problem.graph.edges[edge].attrs, problem.graph.directed, 1.0)
+    arrow = arrows[end ^ int(is_upward)]
+    return arrow is not None and arrow.parts[0][2] in _BLUNT_HEADS
+
+
+def _along_field(size: tuple[float, float], margin: float, steps: Floats) -> Floats:
     """Return where on a field's side its edges end: each towards its next slot, and apart."""
     (width, height), order = size, np.argsort(steps[:, 0], kind="stable")
-    half = max(width / 2 - _FIELD_MARGIN, 0.3 * width * (len(steps) > 1))
+    half = max(width / 2 - margin, 0.3 * width * (len(steps) > 1))
     aimed = steps[order, 0] * height / 2 / (abs(steps[order, 1]) + height / 2 + 1e-9)
     packed = np.arange(len(steps)) * min(_END_PITCH, 2 * half / max(len(steps) - 1, 1))
     firsts = aimed - packed
