@@ -152,10 +152,10 @@ def _fan_terms(proper: ProperGraph, hops: Hops, weights: Floats, end: int) -> Te
 
 
 def _bend_terms(proper: ProperGraph, hops: Hops, weights: Floats) -> Terms:
-    """Pull the dummies of edges that pass only a few layers onto the line between their ends."""
+    """Pull the dummies of heavy or fairly short edges onto the line between their ends."""
     starts, indices = proper.starts // proper.step, proper.edge_of[:: proper.step]
     counts, places = np.diff(starts)[indices], np.arange(len(indices)) - starts[indices]
-    bends = ((places > 0) & (counts <= _FEW_LAYERS)).nonzero()[0]
+    bends = ((places > 0) & ((counts <= _FEW_LAYERS) | (weights[hops.edges] > 1))).nonzero()[0]
     firsts, lasts = starts[indices[bends]], starts[indices[bends] + 1] - 1
     share = places[bends] / counts[bends]
     form = [

@@ -10,6 +10,30 @@ from lagen.layered.routing.spline.guide_lines import GuideLines, Limits
 
 #: The corners of two crossing edges stay this far apart, so that rounding keeps their order.
 _CROSSING_PITCH = 0.05
+#: With each guide line further from their crossing, they keep this much further apart.
+_PARTING = 2.5
+
+
+@inner
+def narrow_at_crossings(guides: GuideLines, limits: Limits, controls: ControlPoints) -> None:
+    """Let edges near each other on the way to their crossing, so that it may be a flat one."""
+    neighbours, pitches = controls.neighbours, controls.pitches
+    for first in range(len(guides.xs)):
+        second = neighbours[1, first]
+        if pitches[1, first] < 0 or guides.is_anchor[first] or guides.is_anchor[second]:
+            continue
+        for away in range(-1, 2, 2):
+            if _order(guides, limits, controls, first, second, -away) >= 0:
+                continue
+            point, other, pitch = first + away, second + away, _PARTING
+            while (
+                pitch < PITCH
+                and neighbours[1, point] == other
+                and limits.is_passable[point]
+                and limits.is_passable[other]
+            ):
+                pitches[1, point] = pitches[0, other] = min(pitches[1, point], pitch)
+                point, other, pitch = point + away, other + away, pitch + _PARTING
 
 
 @fused

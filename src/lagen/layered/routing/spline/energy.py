@@ -8,7 +8,7 @@ from lagen.layered.routing.spline.guide_lines import GuideLines
 from lagen.layered.routing.spline.spans import FAR
 
 #: An edge's pull against its stiffness: bends spread over about this many points.
-_BEND_LENGTH = 100.0
+_BEND_LENGTH = 70.0
 #: The numbers of corners that bow together.
 _WIDEST_BOW, _NARROWEST_BOW = 32, 8
 _LEAST_BOW = 1e-3
@@ -54,7 +54,7 @@ def corner_step(guides: GuideLines, controls: ControlPoints, point: int) -> floa
 
 @inner
 def bow_runs(guides: GuideLines, controls: ControlPoints) -> None:
-    """Move whole stretches of each run of free corners: one by one, they are slow to lose a wave."""
+    """Move whole stretches of free corners, since one by one they are slow to lose a wave."""
     first = 0
     while first < len(guides.xs) - 1:
         last, width = first + 1, _WIDEST_BOW

@@ -12,7 +12,7 @@ from lagen.layered.routing.spline.control_points import (
     slide,
     start_upright,
 )
-from lagen.layered.routing.spline.crossing_moves import pass_neighbour
+from lagen.layered.routing.spline.crossing_moves import narrow_at_crossings, pass_neighbour
 from lagen.layered.routing.spline.energy import bow_runs, corner_step, measure
 from lagen.layered.routing.spline.guide_lines import GuideLines, Limits
 from lagen.layered.routing.spline.shortcuts import take_shortcuts
@@ -46,6 +46,7 @@ def _fair(
     bowings = min(rounds // (_BOWING_COST + _ROUNDS_BEFORE_BOWS), _MOST_BOWINGS)
     for _ in range(bowings):
         _relax(guides, limits, controls, scratch, _ROUNDS_BEFORE_BOWS, dummies_move)
+        narrow_at_crossings(guides, limits, controls)
         bow_runs(guides, controls)
     _relax(guides, limits, controls, scratch, rounds - bowings * _BOWING_COST, dummies_move)
 
