@@ -123,7 +123,9 @@ def test_a_silent_or_read_only_database_is_outlasted(toy_cluster, postgres):
             eventually(lambda: all(p.log.read_text().count(words) >= times for p in processes))
 
         relay.is_silent = True
-        all_say("no answer for 2 seconds")
+        all_say("trying on")
+        # The worker may not have connected yet, and then it is the connecting that times out.
+        assert "no answer for 2 seconds" in processes[0].log.read_text()
         relay.is_silent = False
         all_say("answer again")
         run_sql(url, "ALTER DATABASE {db} SET default_transaction_read_only = on")

@@ -53,12 +53,14 @@ def _take_over(connection: socket.socket, surroundings: bytes) -> bool:
     length, streams, _, _ = socket.recv_fds(connection, client.NUMBER_BYTES, 3)
     with connection.makefile("rb") as file:
         request = marshal.loads(file.read(int.from_bytes(length)))
-    theirs, sys.argv, folder, environment, umask, processors = request
+    theirs, sys.argv, folder, environment, umask, processors, ignored = request
     if theirs != surroundings:
         return False
     os.chdir(folder)
     os.umask(umask)
     os.sched_setaffinity(0, processors)
+    for number in ignored:
+        signal.signal(number, signal.SIG_IGN)
     os.environ.clear()
     os.environ.update(environment)
     for number, (name, stream) in enumerate(

@@ -90,7 +90,8 @@ def hand_over(address: str) -> int | None:
 def _send_request(connection: _socket.socket) -> None:
     umask = os.umask(0o077)
     os.umask(umask)
-    context = os.getcwd(), dict(os.environ), umask, os.sched_getaffinity(0)
+    ignored = [number for number in _FORWARDED if _signal.getsignal(number) == _signal.SIG_IGN]
+    context = os.getcwd(), dict(os.environ), umask, os.sched_getaffinity(0), ignored
     request = marshal.dumps((surroundings(), sys.argv, *context))
     streams = b"".join(stream.to_bytes(4, sys.byteorder) for stream in range(3))
     if None in (sys.stdin, sys.stdout, sys.stderr):
@@ -116,8 +117,7 @@ def _wait(connection: _socket.socket, pid: int) -> int:
             pass
 
     for number in _FORWARDED:
-        if _signal.getsignal(number) != _signal.SIG_IGN:
-            _signal.signal(number, forward)
+        _signal.signal(number, forward)
     try:
         connection.settimeout(None)
         connection.sendall(b"!")  # The copy starts only now, since we may have given up waiting.
