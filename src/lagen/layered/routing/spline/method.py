@@ -35,7 +35,7 @@ _INWARD = np.array([[1], [-1]])
 _MOST_SEGMENTS_FAIRED = 5_000
 # A small drawing gets more rounds, up to this many moves of a corner, and so smoother arcs.
 _FAIRING_ROUNDS = {"fast": 2, "default": 20, "best": 200}
-_FAIRING_MOVES = {"fast": 0, "default": 40_000, "best": 5_000_000}
+_FAIRING_MOVES = {"fast": 0, "default": 28_000, "best": 5_000_000}
 
 
 def route(
