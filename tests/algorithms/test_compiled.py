@@ -20,15 +20,19 @@ def value():
     return {} + TERM
 """
 CALLER = """
-from lagen.algorithms.compiled import announcing_compilation, kernel
+from lagen.algorithms.compiled import announcing_compilation, inlined, kernel
 from lagen import probe_helper
+
+@inlined
+def same(number):
+    return number
 
 @kernel
 def answer(pair):
-    return probe_helper.value() + pair.first
+    return probe_helper.value() + same(pair.first)
 
 with announcing_compilation(lambda: print("compiling")):
-    print(answer(probe_helper.Pair(0, 100)))
+    print(answer(probe_helper.Pair(same(0), 100)))
 """
 SCRIPT = "import lagen, sys; lagen.__path__.append(sys.argv[1]); import lagen.probe_caller"
 

@@ -87,8 +87,15 @@ def _compile_inner(function: _Function, forceinline: bool) -> _Function:
 
 
 def inlined(function: _Function) -> _Function:
-    """Paste a one-line function into its compiled callers. It may return a view of an array."""
-    return cast(_Function, numba.njit(inline="always")(function))
+    """Paste a one-line function into its compiled callers. It may return a view of an array.
+
+    Python's own calls stay plain Python: they would compile it anew in every process.
+    """
+    if numba.config.DISABLE_JIT:
+        return function
+    dispatcher = numba.njit(inline="always")(function)
+    dispatcher._compile_for_args = lambda *_: function
+    return cast(_Function, dispatcher)
 
 
 @contextmanager

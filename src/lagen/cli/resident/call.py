@@ -13,7 +13,7 @@ from contextlib import suppress
 
 from lagen.cli.entry import run_program
 from lagen.cli.resident import client
-from lagen.cli.resident.loading import CodeStamp, rehearse
+from lagen.cli.resident.loading import CodeStamp
 
 #: What a copy tells the resident process once it has a call. Silence means that it must end.
 TAKEN = b"+"
@@ -26,8 +26,6 @@ def serve_one_call(
     for number in (signal.SIGCHLD, signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT):
         signal.signal(number, signal.SIG_DFL)
     signal.signal(signal.SIGINT, signal.default_int_handler)
-    if not select.select([listener, parent], [], [], 0.05)[0]:
-        rehearse()  # Touches the pages that a call needs, so that they are copied before it comes.
     if parent in select.select([listener, parent], [], [])[0]:
         return
     connection = listener.accept()[0]

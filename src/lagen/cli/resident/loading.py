@@ -4,8 +4,6 @@ import os
 import site
 import sys
 import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 from lagen.cli.entry import run
@@ -26,26 +24,14 @@ def load_everything() -> None:
 
     load_numba_without_blas()
     prepare_worker()
-    with _sample_file() as sample:
+    with tempfile.TemporaryDirectory(prefix="lagen-") as folder:
+        (sample := Path(folder, "sample.gv")).write_text(_SAMPLE)
         for flags in _FLAGS:
             run(["dot", *flags.split(), "-o", os.devnull, str(sample)])
         # Each call brings its own environment, so this one may be changed.
-        os.environ.update(LAGEN_HOME=str(sample.parent), LAGEN_DATABASE_URL="", LAGEN_BROKER_URL="")
+        os.environ.update(LAGEN_HOME=folder, LAGEN_DATABASE_URL="", LAGEN_BROKER_URL="")
         for _ in ("computed", "reused"):
             run(["layout", "-o", os.devnull, "--to", "svg", str(sample)])
-
-
-def rehearse() -> None:
-    """Draw the sample, which leaves no trace."""
-    with _sample_file() as sample:
-        run(["dot", "-Tsvg", "-o", os.devnull, str(sample)])
-
-
-@contextmanager
-def _sample_file() -> Iterator[Path]:
-    with tempfile.TemporaryDirectory(prefix="lagen-") as folder:
-        (sample := Path(folder, "sample.gv")).write_text(_SAMPLE)
-        yield sample
 
 
 class CodeStamp:
