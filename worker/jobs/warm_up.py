@@ -96,12 +96,17 @@ def compile_kind(kind: Kind) -> None:
             _run_sample(kind, {name: choice})
     for view in ({"overview": 2, "exclude": "f"}, {"simplify": True, "aspect": "1:4"}):
         _run_sample(kind, view)
+    if "pins" in option_types(kind.options):
+        for routing in ("spline", "orthogonal"):
+            _run_sample(kind, {"routing": routing}, pinned="ace")
 
 
-def _run_sample(kind: Kind, options: dict[str, Any]) -> None:
+def _run_sample(kind: Kind, options: dict[str, Any], pinned: str = "") -> None:
     """Lay out a small graph with crossings, a cycle, long and parallel edges and a loop."""
     ends = [*combinations("abcde", 2), "ef", "fc", "fg", "fg", "gg", "hi"]
-    graph = Graph([Node(name) for name in "abcdefghi"], [Edge(s[0], s[1]) for s in ends])
+    pins = {name: {"pos": f"{2 * place},0!"} for place, name in enumerate(pinned)}
+    nodes = [Node(name, pins.get(name, {})) for name in "abcdefghi"]
+    graph = Graph(nodes, [Edge(s[0], s[1]) for s in ends])
     # A kind or a method that needs particular input is left to the kind's own warm_up.
     with collecting_warnings(), suppress(InputError):
         kind.engine.run(graph, kind.options.from_dict(options), Control()).to_dict()

@@ -13,7 +13,7 @@ import numpy as np
 
 from lagen.algorithms.arrays import Floats, Ints
 from lagen.algorithms.compiled import inner, kernel
-from lagen.algorithms.digraph import Digraph
+from lagen.algorithms.digraph import Digraph, push_forward
 from lagen.algorithms.sorting import sort_by
 from lagen.layered.context import Context
 from lagen.layered.layering.network_simplex import shortest_layers
@@ -27,6 +27,9 @@ _LINK, _BEGIN, _END, _COLUMN, _RIGHT, _TARGET, _FACE_TOP, _FIRST_SINK, _LAST_SIN
 # Rows of the table of nodes.
 _ABOVE, _BELOW, _NEXT_SINK, _PIECE = range(4)
 _NONE = -1
+#: Stretched levels have no tight arc, so from them the simplex takes time quadratic in the nodes.
+#: From this many on it starts from the longest paths, which exist where no rule closes a cycle.
+_MANY_NODES = 4_000
 
 
 class _Sweep(NamedTuple):
@@ -81,7 +84,10 @@ def _event_levels(
     arcs = Digraph(np.zeros(event_count, np.int64), tails, heads, weights, lengths)
     if graph.ties.size:
         arcs = arcs.extended(0, graph.ties[0], graph.ties[1], 0, graph.ties[2])
-    levels = shortest_layers(arcs, sweep.levels[:event_count], context)
+    start = sweep.levels[:event_count]
+    if node_count >= _MANY_NODES and graph.is_plain and not graph.ties.size:
+        start = push_forward(np.zeros_like(start), tails, heads, lengths)
+    levels = shortest_layers(arcs, start, context)
     levels -= levels.min()
     return levels
 
