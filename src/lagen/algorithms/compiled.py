@@ -45,13 +45,13 @@ def kernel(function: _Function) -> _Function:
 
 
 @contextmanager
-def interpreting(wanted: bool = True) -> Iterator[None]:
+def interpreting() -> Iterator[None]:
     """Run kernels that are not cached yet as plain Python, where their arrays are small.
 
     This gives a first picture while another process compiles. Each call looks into the cache anew.
     """
     global _interpreting
-    earlier, _interpreting = _interpreting, wanted
+    earlier, _interpreting = _interpreting, True
     try:
         yield
     finally:

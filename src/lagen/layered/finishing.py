@@ -3,6 +3,7 @@
 import numpy as np
 
 from lagen.algorithms.arrays import Floats, Ints
+from lagen.algorithms.fenwick import count_inversions
 from lagen.appearance.annotate import annotate
 from lagen.drawing import Drawing
 from lagen.layered.model.directions import to_drawing
@@ -10,7 +11,6 @@ from lagen.layered.model.dummies import sort_slots
 from lagen.layered.model.proper_graph import ProperGraph
 from lagen.layered.model.stages import Positioned
 from lagen.layered.options import LayeredOptions
-from lagen.layered.ordering.model.accumulator import count_inversions
 from lagen.layered.routing.compound import clip_at_clusters
 from lagen.layered.routing.routes import Routes
 from lagen.layered.routing.titles import place_titles

@@ -7,9 +7,9 @@ from unittest.mock import patch
 import numba
 import numpy as np
 
+from lagen.algorithms.fenwick import count_inversions
 from lagen.algorithms.random import generator
 from lagen.layered.model.dummies import Arrangement, stretch
-from lagen.layered.ordering.model.accumulator import count_inversions
 from lagen.layered.ordering.model.crossings import crossings_by_level
 from lagen.layered.ordering.model.hierarchy import arrangement_of, make_hierarchy
 from lagen.layered.ordering.model.ordering_graph import (

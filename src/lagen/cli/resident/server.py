@@ -1,7 +1,7 @@
 """The resident process: ``python -m lagen.cli.resident.server ADDRESS LOCK_DESCRIPTOR``.
 
-It runs no command itself, so no call can leave anything behind for the next. One spare copy waits
-for a call, and is replaced as soon as it has one.
+It runs no caller's command itself, so none can leave anything behind for the next. One spare copy
+waits for a call, and is replaced as soon as it has one.
 """
 
 import gc

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from lagen.algorithms.arrays import Bools, Floats, Ints
+from lagen.algorithms.fenwick import count_inversions
 from lagen.algorithms.random import generator
 from lagen.layered import phases
 from lagen.layered.context import Context
@@ -12,7 +13,6 @@ from lagen.layered.incremental.memory import Memory
 from lagen.layered.model.dummies import Arrangement, dummies_of, sort_slots
 from lagen.layered.model.problem import Problem
 from lagen.layered.model.stages import Layered, Ordered
-from lagen.layered.ordering.model.accumulator import count_inversions
 from lagen.layered.ordering.model.crossings import crossings_by_level
 from lagen.layered.ordering.model.encoding import Encoding, encode
 from lagen.layered.ordering.model.hierarchy import Hierarchy, arrangement_of, make_hierarchy

@@ -7,8 +7,8 @@ import numpy as np
 
 from lagen.algorithms.arrays import Bools, Floats, Ints
 from lagen.algorithms.digraph import connected_components, group_by, offsets
+from lagen.algorithms.fenwick import count_inversions
 from lagen.layered.model.dummies import sort_slots
-from lagen.layered.ordering.model.accumulator import count_inversions
 
 _NO_RULES, _NO_PORTS, _NO_FLATS = (np.empty((0, width), np.int64) for width in (4, 2, 3))
 

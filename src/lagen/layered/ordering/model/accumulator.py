@@ -3,7 +3,7 @@
 import numpy as np
 
 from lagen.algorithms.arrays import Ints
-from lagen.algorithms.compiled import inner, kernel
+from lagen.algorithms.compiled import inner
 from lagen.layered.ordering.model.hierarchy import Hierarchy
 from lagen.layered.ordering.model.ordering_graph import DOWN
 
@@ -54,18 +54,3 @@ def crossings_below(hierarchy: Hierarchy, level: int, tree: Ints) -> int:
         for entry in range(first[slot], last):
             add_to_tree(tree, leaves + positions[neighbours[entry]], weights[entry])
     return crossings
-
-
-def count_inversions(sequence: Ints, weights: Ints) -> int:
-    """Count the crossings of segments sorted by upper, then lower end, from their lower ends."""
-    width = int(sequence.max(initial=0)) + 1
-    return _count_inversions(sequence, weights, width, accumulator_for(width))
-
-
-@kernel
-def _count_inversions(sequence: Ints, weights: Ints, width: int, tree: Ints) -> int:
-    leaves = clear_tree(tree, width)
-    inversions = 0
-    for index in range(len(sequence)):
-        inversions += weights[index] * add_to_tree(tree, leaves + sequence[index], weights[index])
-    return inversions
