@@ -79,7 +79,7 @@ def test_the_accumulator_tree_counts_weighted_crossings(seed):
 
 
 @seeded(10)
-def test_the_accumulator_tree_counts_weighted_inversions(seed):
+def test_the_fenwick_tree_counts_weighted_inversions(seed):
     sequence, weights = np.random.default_rng(seed).integers(1 + seed % 40, size=(2, 3 * seed % 70))
     pairs = combinations(zip(sequence, weights, strict=True), 2)
     assert count_inversions(sequence, weights) == sum(v * w for (a, v), (b, w) in pairs if a > b)
