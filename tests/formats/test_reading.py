@@ -58,7 +58,7 @@ def test_another_code_page_is_not_guessed(word, encoding):
         (bytes(range(256)), {}, "binary data"),
         (b"\xd0\xcf\x11\xe0", {}, "save it as .xlsx"),
         ("é,b\n".encode() + b"\xe9,c\n", {}, ":2: the byte 0xE9 is not UTF-8"),
-        (gzip.compress(b"a,b\n" * 99)[:-9], {}, "cut short"),
+        (gzip.compress(b"a,b\n" * 99, mtime=0)[:-9], {}, "cut short"),
         (b"a,b", {"encoding": "rot13"}, "unknown encoding"),
         (b"a,b", {"format": "visio"}, "unknown format 'visio'; choose from dot"),
     ],
