@@ -2,14 +2,18 @@
 
 import json
 import os
+import shutil
 import signal
+import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from tempfile import mkdtemp
 
 import pytest
 
 import lagen.cli.resident.loading
+from lagen.cli.entry import run
 from tests.cli.resident_site import new_site
 from tests.worker.servers import eventually
 
@@ -29,6 +33,7 @@ def resident():
     [
         (["dot", "-Tpng", EXAMPLES / "shapes.gv"], b""),
         (["layout", "-", "--to", "svg", "--no-store"], "digraph { ä -> b [bogus=1] }".encode()),
+        (["planarity", "-"], b"graph { a -- b -- c -- a }"),
         (["dot"], b"digraph { a -> }"),
         (["layout", "--efort"], b""),
     ],
@@ -50,6 +55,63 @@ def test_a_call_brings_its_folder_umask_and_environment_and_leaves_none_behind(r
     assert json.loads(resident.run("graphs", "--json")[1]) == []
     assert resident.run("dot", tmp_path / "g.gv", env={"LAGEN_MAX_NODES": "2"})[::3] == (2, True)
     assert resident.run("dot", tmp_path / "g.gv")[::3] == (0, True)
+
+
+def copy_that_serves(site, *arguments, **settings):
+    """Return the process that runs a command, which is held up by reading its graph."""
+    folder = Path(mkdtemp(dir=site.folder))
+    caller = site.start(*arguments, cwd=folder, **settings)
+    (copy,) = eventually(lambda: site.processes(folder.name))
+    caller.communicate(b"digraph { a -> b }")
+    assert not site.processes(folder.name)
+    return copy
+
+
+def test_a_copy_serves_call_after_call_until_one_fails(resident):
+    eventually(lambda: copy_that_serves(resident, "dot") == copy_that_serves(resident, "dot"))
+    failed = copy_that_serves(resident, "dot", env={"LAGEN_MAX_NODES": "1"})
+    eventually(lambda: failed not in resident.processes())
+    assert resident.run("dot", input=b"digraph { a }")[::3] == (0, True)
+
+
+def test_a_call_gives_the_same_whatever_came_before(resident):
+    def call():
+        return resident.run("dot", "-Tsvg", input=b"digraph { a -> 1b }")
+
+    first = call()
+    assert "warning" in first[2]
+    resident.run("dot", "-q", "-Tpng", "-Nshape=box", EXAMPLES / "shapes.gv", input=b"unread")
+    assert call() == first
+    resident.run("dot", input=b"digraph { a }", env={"LAGEN_MAX_NODES": "1"})
+    assert call() == first
+
+
+def test_each_call_has_the_store_that_its_folder_and_environment_name(resident, tmp_path):
+    relative = {"LAGEN_DATABASE_URL": "sqlite:///here.db"}
+    for name in "aba":
+        shutil.rmtree(folder := tmp_path / name, ignore_errors=True)
+        folder.mkdir()
+        place = {"cwd": folder, "env": relative}
+        assert resident.run("graphs", "--json", **place) == (0, b"[]\n", "", True)
+        assert resident.run("layout", "-", input=b"digraph { x -> y }", **place)[0] == 0
+        found = resident.run("query", "path", "stdin", "x", "y", "--json", **place)
+        assert (json.loads(found[1]), found[3]) == (["x", "y"], True)
+
+
+def test_the_linked_dot_hands_over_or_else_runs_lagen_dot(resident, tmp_path, monkeypatch):
+    (program := tmp_path / "lagen-dot").write_text(f"#!{sys.executable}\nprint('by itself')")
+    program.chmod(0o755)
+    monkeypatch.setattr("sys.argv", [str(tmp_path / "lagen")])
+    monkeypatch.setattr("sysconfig.get_path", lambda _: str(tmp_path))
+    (dot := tmp_path / "dot").symlink_to(program)
+    assert [run(["link-dot"]), run(["link-dot"])] == [0, 0] and not dot.is_symlink()
+
+    def output(**variables):
+        command = [dot, "-Tsvg", EXAMPLES / "classes.gv"]
+        return subprocess.check_output(command, env=resident.env | variables)
+
+    assert output() == resident.run("dot", "--graphviz", "-Tsvg", EXAMPLES / "classes.gv")[1]
+    assert output(LAGEN_RESIDENT_SECONDS="0") == b"by itself\n"
 
 
 def test_calls_run_side_by_side(resident):
@@ -123,7 +185,7 @@ def test_a_changed_module_is_noticed(monkeypatch, tmp_path):
     assert not stamp.is_current()
 
 
-def test_the_first_picture_does_not_eventually_the_compiler_and_is_the_same(resident, tmp_path):
+def test_the_first_picture_does_not_wait_for_the_compiler_and_is_the_same(resident, tmp_path):
     arguments = "dot", "-Tsvg", EXAMPLES / "order_states.gv"
     with new_site(NUMBA_CACHE_DIR=str(tmp_path), XDG_CACHE_HOME=str(tmp_path)) as site:
         assert site.run(*arguments) == (0, resident.run(*arguments)[1], "", False)

@@ -53,17 +53,23 @@ def run_program(interpret: bool = False) -> int:
 
     With ``interpret``, another process is compiling the kernels, and this one need not wait.
     """
-    # Loading NumPy, Numba and SQLAlchemy makes many objects and no garbage. Collecting it over
-    # and over, and once more on the way out, would be a fifth of a short run.
-    gc.set_threshold(100_000, 20, 20)
-    _prepare_streams()
+    collect_rarely()
+    prepare_streams()
     if interpret:
         from lagen.worker.jobs.warm_up import compiling_elsewhere
 
         compiling_elsewhere.set()
     status = run(sys.argv[1:])
-    gc.freeze()
+    gc.freeze()  # Spares a last collection on the way out.
     return status
+
+
+def collect_rarely() -> None:
+    """Loading NumPy, Numba and SQLAlchemy makes many objects and no garbage.
+
+    Collecting over and over would be a fifth of a short run.
+    """
+    gc.set_threshold(100_000, 20, 20)
 
 
 def run(arguments: Sequence[str]) -> int:
@@ -90,7 +96,7 @@ def run(arguments: Sequence[str]) -> int:
     return status if isinstance(status, int) else 0
 
 
-def _prepare_streams() -> None:
+def prepare_streams() -> None:
     """Take a closed stream as an empty one, and escape what the terminal's encoding lacks."""
     for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
         if getattr(sys, name) is None:

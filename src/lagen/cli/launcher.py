@@ -5,24 +5,26 @@ Whatever this module imports, every call pays for.
 
 import sys
 
-from lagen.cli.resident import client
-
 # These start the resident process. Those that run for long gain nothing from it.
 _DRAWING = ("layout", "dot", "draw")
 _SHORT = (
-    *("planarize", "insert", "compare", "submit", "status", "jobs", "result", "cancel"),
-    *("graphs", "graph", "history", "show", "diff", "schedule"),
+    *("planarize", "insert", "planarity", "compare", "submit", "status", "jobs", "result"),
+    *("cancel", "graphs", "graph", "query", "history", "show", "diff", "schedule"),
 )
+_AS_DOT = ["dot", "--graphviz"]
 
 
 def main() -> None:
     """The ``lagen`` command."""
     command, is_starting = "".join(sys.argv[1:2]), False
-    if command in (*_DRAWING, *_SHORT) and (address := client.find_address()):
-        status = client.hand_over(address)
-        if status is not None:
-            sys.exit(status)
-        is_starting = command in _DRAWING and client.start(address)
+    # Other systems' libraries do not all survive a fork.
+    if sys.platform == "linux" and command in (*_DRAWING, *_SHORT):
+        from lagen.cli.resident import client
+
+        if address := client.hand_over(sys.argv):
+            from lagen.cli.resident.starting import start
+
+            is_starting = command in _DRAWING and start(address)
 
     from lagen.cli.entry import run_program
 
@@ -31,5 +33,12 @@ def main() -> None:
 
 def main_as_dot() -> None:
     """The ``lagen-dot`` command."""
-    sys.argv[1:1] = "dot", "--graphviz"
+    sys.argv[1:1] = _AS_DOT
     main()
+
+
+def _hand_over_as_dot() -> None:
+    """Return only if ``lagen-dot`` is needed. The files that ``link-dot`` has written call this."""
+    from lagen.cli.resident import client
+
+    client.hand_over([sys.argv[0], *_AS_DOT, *sys.argv[1:]])

@@ -72,8 +72,7 @@ class _Typeface(dict[str, str | None]):
     """The font file for each character: the first that has it."""
 
     def __init__(self, name: str, bold: bool, italic: bool) -> None:
-        installed = {entry.name.lower() for entry in font_manager.fontManager.ttflist}
-        wanted = [f for f in (*families_of(Font(name)), *_BUNDLED) if f.lower() in installed]
+        wanted = [f for f in (*families_of(Font(name)), *_BUNDLED) if f.lower() in _installed()]
         weight = "bold" if bold else "normal"
         choices = (
             FontProperties(family=[f], style="italic" if italic else "normal", weight=weight)
@@ -99,6 +98,12 @@ def families_for(text: str) -> list[str]:
             if family not in font_manager.get_font_names():
                 font_manager.fontManager.addfont(file)
     return list(families)
+
+
+@cache
+def _installed() -> set[str]:
+    """The machine's families. One that a chart has added must not change later pictures."""
+    return {entry.name.lower() for entry in font_manager.fontManager.ttflist}
 
 
 @cache

@@ -1,1 +1,1 @@
-"""A process that keeps the libraries and kernels loaded, and forks a copy for each command."""
+"""A process that keeps the libraries and kernels loaded, and has its copies run commands."""

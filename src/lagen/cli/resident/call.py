@@ -1,4 +1,4 @@
-"""A copy of the resident process takes one call, and becomes what the caller would have been."""
+"""For the time of one call, a copy of the resident process is what the caller would have been."""
 
 import fcntl
 import io
@@ -11,44 +11,34 @@ import sys
 import traceback
 from contextlib import suppress
 
-from lagen.cli.entry import run_program
+from lagen.cli.entry import prepare_streams, run
 from lagen.cli.resident import client
-from lagen.cli.resident.loading import CodeStamp
 
-#: What a copy tells the resident process once it has a call. Silence means that it must end.
-TAKEN = b"+"
 _PATIENCE_SECONDS = 5.0
+_STREAMS = ("stdin", "stdout", "stderr")
 
 
-def serve_one_call(
-    listener: socket.socket, parent: socket.socket, stamp: CodeStamp, surroundings: bytes
-) -> None:
-    for number in (signal.SIGCHLD, signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT):
-        signal.signal(number, signal.SIG_DFL)
-    signal.signal(signal.SIGINT, signal.default_int_handler)
-    if parent in select.select([listener, parent], [], [])[0]:
-        return
-    connection = listener.accept()[0]
-    listener.close()
-    if not stamp.is_current():
-        return
-    parent.sendall(TAKEN)
-    parent.close()
+def serve_call(connection: socket.socket, surroundings: bytes) -> bool:
+    """Run the caller's command. Return whether it has succeeded, and the caller is gone."""
     connection.settimeout(_PATIENCE_SECONDS)
     if not (client.is_same_user(connection) and _take_over(connection, surroundings)):
-        return
+        return False
     connection.sendall(os.getpid().to_bytes(client.NUMBER_BYTES))
-    if connection.recv(1):
-        _die_with_caller(connection)
-        status = _run()
-        # The caller's reader waits for the end of the streams.
-        os.closerange(0, 3)
-        connection.sendall(status.to_bytes(client.NUMBER_BYTES))
+    if not connection.recv(1):
+        return False
+    _die_with_caller(connection)
+    status = _run()
+    fcntl.fcntl(connection, fcntl.F_SETFL, 0)
+    _let_go()
+    connection.sendall(status.to_bytes(client.NUMBER_BYTES))
+    # For as long as it lives the caller may pass on a signal, which must not hit the next call.
+    connection.settimeout(_PATIENCE_SECONDS)
+    return status == 0 and not connection.recv(1)
 
 
 def _take_over(connection: socket.socket, surroundings: bytes) -> bool:
-    """Take on the caller's arguments, folder, environment and streams."""
-    length, streams, _, _ = socket.recv_fds(connection, client.NUMBER_BYTES, 3)
+    """Take on the caller's arguments, folder, environment, signals and streams."""
+    length, streams, _, _ = socket.recv_fds(connection, client.NUMBER_BYTES, len(_STREAMS))
     with connection.makefile("rb") as file:
         request = marshal.loads(file.read(int.from_bytes(length)))
     theirs, sys.argv, folder, environment, umask, processors, ignored = request
@@ -57,27 +47,43 @@ def _take_over(connection: socket.socket, surroundings: bytes) -> bool:
     os.chdir(folder)
     os.umask(umask)
     os.sched_setaffinity(0, processors)
-    for number in ignored:
-        signal.signal(number, signal.SIG_IGN)
-    os.environ.clear()
-    os.environ.update(environment)
-    for number, (name, stream) in enumerate(
-        zip(("stdin", "stdout", "stderr"), streams, strict=True)
-    ):
+    for number in client.FORWARDED:
+        usual = signal.default_int_handler if number == signal.SIGINT else signal.SIG_DFL
+        signal.signal(number, signal.SIG_IGN if number in ignored else usual)
+    _set_environment(environment)
+    for number, (name, stream) in enumerate(zip(_STREAMS, streams, strict=True)):
         os.dup2(stream, number)
         os.close(stream)
         _reopen(name, number)
     return True
 
 
+def _set_environment(wanted: dict[bytes, bytes]) -> None:
+    present = dict(os.environb)
+    for name in present.keys() - wanted.keys():
+        del os.environb[name]
+    os.environb.update(wanted.items() - present.items())
+
+
 def _reopen(name: str, number: int) -> None:
     """Make a stream anew, since Python's remembers whether it could seek and was a terminal."""
-    old = getattr(sys, name)
+    first = getattr(sys, f"__{name}__")
     binary = open(number, "wb" if number else "rb", closefd=False)  # noqa: SIM115
     binary.raw.name = f"<{name}>"  # type: ignore[attr-defined]
-    by_line = name == "stderr" or old.write_through or binary.isatty()
-    stream = io.TextIOWrapper(binary, old.encoding, old.errors, "\n", by_line)
+    by_line = name == "stderr" or first.write_through or binary.isatty()
+    stream = io.TextIOWrapper(binary, first.encoding, first.errors, "\n", by_line)
     setattr(sys, name, stream)
+
+
+def _let_go() -> None:
+    """Give up the folder and the streams, for whose end the caller's reader waits."""
+    os.chdir("/")
+    nowhere = os.open(os.devnull, os.O_RDWR)
+    for number, name in enumerate(_STREAMS):
+        os.dup2(nowhere, number)
+        # What could not be flushed must not go to the next caller.
+        getattr(sys, name).close()
+    os.close(nowhere)
 
 
 def _die_with_caller(connection: socket.socket) -> None:
@@ -93,7 +99,8 @@ def _die_with_caller(connection: socket.socket) -> None:
 def _run() -> int:
     """Run the command, and end it as the interpreter would."""
     try:
-        status = run_program()
+        prepare_streams()
+        status = run(sys.argv[1:])
     except SystemExit as ending:
         status = ending.code if isinstance(ending.code, int) else int(ending.code is not None)
     except BaseException:

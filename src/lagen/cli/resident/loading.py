@@ -4,6 +4,7 @@ import os
 import site
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 from lagen.cli.entry import run
@@ -32,25 +33,29 @@ def load_everything() -> None:
         os.environ.update(LAGEN_HOME=folder, LAGEN_DATABASE_URL="", LAGEN_BROKER_URL="")
         for _ in ("computed", "reused"):
             run(["layout", "-o", os.devnull, "--to", "svg", str(sample)])
+        run(["query", "select", "sample"])
 
 
 class CodeStamp:
     """When Lagen's loaded modules last changed, and the folders that pip installs into."""
 
     def __init__(self) -> None:
-        own = [module for name, module in sys.modules.items() if name.split(".")[0] == "lagen"]
+        self._began, self._module_count = time.time_ns(), 0
         folders = [*site.getsitepackages(), site.getusersitepackages()]
-        self._paths = [*(module.__file__ for module in own if module.__file__), *folders]
-        self._times = self._read()
+        self._times = {folder: _changed_at(folder) for folder in folders}
+        self.add_new_modules()
+
+    def add_new_modules(self) -> None:
+        """One that has changed since the stamp was made may not fit the others, and outdates it."""
+        if len(sys.modules) == self._module_count:
+            return
+        self._module_count = len(sys.modules)
+        for name, module in list(sys.modules.items()):
+            if name.split(".")[0] == "lagen" and (file := module.__file__):
+                self._times.setdefault(file, min(_changed_at(file), self._began))
 
     def is_current(self) -> bool:
-        return self._read() == self._times
-
-    def is_newer_than(self, nanoseconds: int) -> bool:
-        return max(self._times) > nanoseconds
-
-    def _read(self) -> list[int]:
-        return [_changed_at(path) for path in self._paths]
+        return all(_changed_at(path) == then for path, then in self._times.items())
 
 
 def _changed_at(path: str) -> int:
