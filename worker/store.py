@@ -1,5 +1,6 @@
 """The database, the broker and the settings that one process works with."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Self
 
@@ -34,7 +35,12 @@ class Store:
         self.close()
 
 
-def open_store(settings: Settings | None = None, *, check: bool = True) -> Store:
+def open_store(
+    settings: Settings | None = None,
+    *,
+    check: bool = True,
+    make_database: Callable[[str | URL, float], Database] = Database,
+) -> Store:
     """Open the store that the settings, or else the environment, name.
 
     With ``check``, the database must answer and have the current tables; SQLite is given them.
@@ -43,7 +49,7 @@ def open_store(settings: Settings | None = None, *, check: bool = True) -> Store
     url = settings.database_url or URL.create(
         "sqlite", database=str(settings.folder() / "lagen.db")
     )
-    database = Database(url, idle_seconds=_IDLE_LEASES * settings.lease_seconds)
+    database = make_database(url, _IDLE_LEASES * settings.lease_seconds)
     store = Store(settings, database, Broker(settings))
     if check:
         try:

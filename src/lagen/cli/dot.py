@@ -35,7 +35,7 @@ class _Target(NamedTuple):
     path: str | None
 
 
-@click.command("dot")
+@click.command("dot", cls=flags.ManyFlagsCommand)
 @click.argument("files", nargs=-1, metavar="[FILE]...")
 @click.option("-T", "formats", multiple=True, metavar="FORMAT", help=f"{', '.join(DOT_FORMATS)}")
 @click.option("-o", "outputs", multiple=True, metavar="OUT", help="Write here; one for each -T")

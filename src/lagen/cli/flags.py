@@ -19,7 +19,36 @@ from lagen.worker.jobs.option_types import choices_of, option_types
 Decorator: TypeAlias = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 _SECONDS = {"": 1, "s": 1, "m": 60, "h": 3600, "d": 86400}
+_PARSED = "lagen.parsed_flags"
 _METAVARS = {int: "N", float: "NUMBER", str: "TEXT"}
+
+
+class ManyFlagsCommand(click.Command):
+    """Passes over the flags of options that are not given, which took a tenth of a small run."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        written = {word.partition("=")[0] for word in args if word.startswith("--")}
+        given = [p for p in self.params if not written.isdisjoint(p.opts + p.secondary_opts)]
+        # A mistyped flag is compared with all others.
+        if len(given) == len(written) and not ctx.resilient_parsing:
+            ctx.meta[_PARSED] = [p for p in self.params if type(p) is not _Flag or p in given]
+        try:
+            return super().parse_args(ctx, args)
+        finally:
+            ctx.meta.pop(_PARSED, None)
+
+    def get_params(self, ctx: click.Context) -> list[click.Parameter]:
+        if _PARSED not in ctx.meta:
+            return super().get_params(ctx)
+        return [*ctx.meta[_PARSED], *filter(None, [self.get_help_option(ctx)])]
+
+    def get_help(self, ctx: click.Context) -> str:
+        ctx.meta.pop(_PARSED, None)
+        return super().get_help(ctx)
+
+
+class _Flag(click.Option):
+    """The flag of an option, which means nothing unless it is given."""
 
 
 def together(*decorators: Decorator) -> Decorator:
@@ -39,7 +68,7 @@ def option_flags(*declarations: type[Any], into: str = "options") -> Decorator:
         @functools.wraps(function)
         def gather(**values: Any) -> Any:
             source_of = click.get_current_context().get_parameter_source
-            every = {name: values.pop(f"{into}_{name}") for name in declared}
+            every = {name: values.pop(f"{into}_{name}", None) for name in declared}
             given = {
                 name: value
                 for name, value in every.items()
@@ -79,7 +108,7 @@ def _flag(field: Field[Any], hint: Any, prefix: str) -> Decorator:
         settings["metavar"] = metavar
     if field.default not in (None, ()) and hint is not bool:
         description = f"{description} [default: {field.default}]"
-    return click.option(flag, f"{prefix}_{field.name}", help=description, **settings)
+    return click.option(flag, f"{prefix}_{field.name}", cls=_Flag, help=description, **settings)
 
 
 def output_flags(formats: Iterable[str] = FORMATS, default: str = "json") -> Decorator:

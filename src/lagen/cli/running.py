@@ -39,7 +39,7 @@ def job_command(
 ) -> click.Command:
     """Make the command that runs one kind of job on each of its files."""
 
-    @click.command(name or kind, help=description)
+    @click.command(name or kind, cls=flags.ManyFlagsCommand, help=description)
     @click.argument("files", nargs=-1, required=True, metavar="FILE...")
     @flags.output_flags(formats)
     @click.option("--out-dir", metavar="DIR", help="Write each result here, named after its file")

@@ -1,6 +1,7 @@
 """The store, as commands use it."""
 
-from functools import cache
+from functools import cache, lru_cache
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
@@ -10,6 +11,9 @@ from lagen.errors import InputError, LagenError
 from lagen.worker.records import Job
 
 if TYPE_CHECKING:
+    from sqlalchemy import URL
+
+    from lagen.models.database import Database
     from lagen.worker.store import Store
 
 
@@ -20,9 +24,28 @@ def current_store() -> "Store":
     context = click.get_current_context().find_root()
     if "store" not in context.meta:
         _report_logged_warnings()
-        context.meta["store"] = context.with_resource(open_store())
+        context.meta["store"] = context.with_resource(open_store(make_database=_database))
     store: Store = context.meta["store"]
     return store
+
+
+def _database(url: "str | URL", idle_seconds: float) -> "Database":
+    """SQLite's, though closed, keeps its compiled statements for this process's next command."""
+    from lagen.models.database import Database
+
+    if not str(url).startswith("sqlite"):
+        return Database(url, idle_seconds)
+    try:
+        return _sqlite(url, Path.cwd())
+    except FileNotFoundError:
+        return Database(url)
+
+
+@lru_cache(maxsize=4)
+def _sqlite(url: "str | URL", relative_to: Path) -> "Database":
+    from lagen.models.database import Database
+
+    return Database(url)
 
 
 def failure_of(job: Job) -> LagenError:

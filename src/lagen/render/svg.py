@@ -15,6 +15,7 @@ from lagen.render.svg_parts import (
     inherited_attributes,
     paint_attributes,
     svg_number,
+    svg_points,
     text_element,
 )
 from lagen.render.xml_text import escape
@@ -106,9 +107,9 @@ def _oval(oval: Oval, paint: str) -> str:
 
 
 def _path(path: Path, paint: str) -> str:
-    points, _, closed, curved = path
-    first, *rest = [f"{point.real:.2f},{point.imag:.2f}" for point in points]
+    points, closed, curved = path.points, path.closed, path.curved
+    first, _, rest = svg_points(points).partition(" ")
     if closed and not curved:
-        return f'<polygon points="{first} {" ".join(rest)}"{paint}/>'
-    steps = f"M{first}{'C' if curved else 'L'}{' '.join(rest)}{'Z' if closed else ''}"
+        return f'<polygon points="{first} {rest}"{paint}/>'
+    steps = f"M{first}{'C' if curved else 'L'}{rest}{'Z' if closed else ''}"
     return f'<path d="{steps}"{paint}/>'

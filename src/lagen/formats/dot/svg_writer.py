@@ -8,16 +8,16 @@ import math
 from collections.abc import Iterable, Iterator
 from itertools import groupby
 
-from lagen.appearance.geometry import as_curve
+from lagen.appearance.geometry import Rect, as_curve
 from lagen.appearance.links import NO_LINK
-from lagen.appearance.marks import Gradient, Image, Link, Linked, Mark, Oval, Path, Text, moved
+from lagen.appearance.marks import Gradient, Image, Link, Linked, Mark, Oval, Path, Text
 from lagen.model.drawing import DrawingData
 from lagen.model.limits import Tally
 from lagen.render import svg_parts
 from lagen.render.image_map import group_id, titled_link
 from lagen.render.page import Page
 from lagen.render.scene import DrawingScene, Group
-from lagen.render.svg_parts import paint_attributes, svg_number
+from lagen.render.svg_parts import paint_attributes, svg_number, svg_points, without_zeros
 from lagen.render.xml_text import escape
 
 
@@ -53,15 +53,14 @@ def to_dot_svg(drawing: DrawingData) -> str:
 
 class _Writer:
     def __init__(self, drawing: DrawingData, origin: complex) -> None:
-        self._origin = origin
+        self._shift = -origin
         self._operator = "&#45;&gt;" if drawing.graph.directed else "&#45;&#45;"
         self._anchors, self._image_bytes = 0, Tally("bytes")
         self.gradients: dict[Gradient, None] = {}
 
     def group(self, group: Group) -> list[str]:
         identifier, self._anchors = escape(group_id(group)), 0
-        marks = moved(group.marks, 1.0, -self._origin)
-        body = list(self._linked(identifier, titled_link(group), marks))
+        body = list(self._linked(identifier, titled_link(group), group.marks))
         if group.kind not in ("node", "edge", "cluster"):
             return body
         ends = [group.data[end] for end in ("source", "target") if end in group.data]
@@ -95,19 +94,21 @@ class _Writer:
 
     def _element(self, mark: Oval | Path | Text | Image) -> str:
         if isinstance(mark, Text):
-            return svg_parts.text_element(mark)
+            return svg_parts.text_element(Text(mark.at + self._shift, *mark[1:]))
         if isinstance(mark, Image):
-            return svg_parts.image_element(mark, self._image_bytes)
+            rect = Rect.around(mark.rect.centre + self._shift, *mark.rect[2:])
+            return svg_parts.image_element(mark._replace(rect=rect), self._image_bytes)
         if isinstance(mark.pen.fill, Gradient):
             self.gradients[mark.pen.fill] = None
         paint = paint_attributes(mark.pen)
         if isinstance(mark, Oval):
-            sizes = mark.centre.real, mark.centre.imag, mark.width / 2, mark.height / 2
+            centre = mark.centre + self._shift
+            sizes = centre.real, centre.imag, mark.width / 2, mark.height / 2
             x, y, across, down = map(svg_number, sizes)
             return f'<ellipse{paint} cx="{x}" cy="{y}" rx="{across}" ry="{down}"/>'
         is_polygon = mark.closed and not mark.curved
         points = mark.points if mark.curved or is_polygon else as_curve(mark.points)
-        first, *rest = [f"{svg_number(p.real)},{svg_number(p.imag)}" for p in points]
+        first, _, rest = without_zeros(svg_points(points, self._shift)).partition(" ")
         if is_polygon:
-            return f'<polygon{paint} points="{first} {" ".join(rest)} {first}"/>'
-        return f'<path{paint} d="M{first}C{" ".join(rest)}"/>'
+            return f'<polygon{paint} points="{first} {rest} {first}"/>'
+        return f'<path{paint} d="M{first}C{rest}"/>'
