@@ -54,7 +54,8 @@ class Illustration(NamedTuple):
         cls, name: str, embedded: Mapping[str, str], scaling: str = "", position: str = ""
     ) -> "Illustration":
         address = name if name.startswith("data:") else embedded.get(EMBEDDED + name, "")
-        return cls(name, _from_address(address), scaling.lower(), position.lower())
+        file = _from_address(address, limit("pixels"))
+        return cls(name, file, scaling.lower(), position.lower())
 
     @property
     def width(self) -> float:
@@ -95,7 +96,8 @@ def pixels_of(address: str) -> "PIL.Image.Image | None":
 
 
 @lru_cache(maxsize=256)
-def _from_address(address: str) -> ImageFile | None:
+def _from_address(address: str, most_pixels: int) -> ImageFile | None:
+    """The answer depends on ``most_pixels``, which one process may see change."""
     try:
         return image_file(_content(address)) if address.startswith("data:") else None
     except ValueError:
