@@ -3,6 +3,7 @@
 import numpy as np
 
 from lagen.appearance.bodies import outline_of
+from lagen.appearance.fonts import DEFAULT_FONT
 from lagen.appearance.frames import numbers
 from lagen.appearance.geometry import Points, Rect
 from lagen.appearance.labels import outer_size
@@ -11,6 +12,7 @@ from lagen.appearance.node_styles import style_of
 from lagen.appearance.nodes import NodeAppearance
 from lagen.appearance.pens import line_pen
 from lagen.appearance.ports import COMPASS, resolve_port
+from lagen.appearance.text import is_verbatim
 from lagen.appearance.values import inches, length
 from lagen.errors import InputError
 from lagen.model.drawing import Paths
@@ -50,11 +52,19 @@ def measure(graph: Graph, node_size: Size | None = None, direction: Direction = 
 def _measure_nodes(graph: Graph, node_size: Size | None, direction: Direction) -> Measures:
     sizes, chosen = [], []
     outlines: dict[Points, int] = {(): 0}
+    by_width: dict[float, Size] = {}
+
+    def own_size(node: Node) -> Size:
+        """Nodes that show only their id have one size for each width of it."""
+        if node.attrs or type(node.id) is not str or not is_verbatim(node.id):
+            return NodeAppearance.of(graph, node, direction).size()
+        if (width := DEFAULT_FONT.width_of(node.id)) not in by_width:
+            by_width[width] = NodeAppearance.of(graph, node, direction).size()
+        return by_width[width]
+
     for node in graph.nodes:
         try:
-            size = (
-                node_size or _given_size(node) or NodeAppearance.of(graph, node, direction).size()
-            )
+            size = node_size or _given_size(node) or own_size(node)
             outline = outline_of(style_of(node.attrs), size) if node.attrs else ()
         except InputError as error:
             raise type(error)(f"node {node.id[:80]!r}: {error.cause}") from None

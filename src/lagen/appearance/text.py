@@ -122,9 +122,14 @@ def split_lines(text: str) -> list[tuple[str, float]]:
     return [(decode_entities(line), align) for line, align in lines]
 
 
+def is_verbatim(text: str) -> bool:
+    """Whether a plain label is one line that shows just this text."""
+    return bool(text) and text.isprintable() and "\\" not in text and "&" not in text
+
+
 def plain_label(text: str, font: Font, names: Mapping[str, str]) -> Paragraph:
     """Set a label that is neither a record nor HTML-like."""
-    if text and text.isprintable() and "\\" not in text and "&" not in text:
+    if is_verbatim(text):
         width, height = font.width_of(text), LINE_HEIGHT * font.size
         return Paragraph([Line([Span(text, font, width)], CENTRE, width, height)], width, height)
     lines = split_lines(substitute(text, names))

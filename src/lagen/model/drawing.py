@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import pairwise
 from typing import Any, Literal, NamedTuple, NotRequired, Self, TypeAlias, TypedDict
 
@@ -97,11 +98,19 @@ class DrawingData:
         boxes = np.array([box[2:] for box in self.boxes], float).reshape(-1, 4)
         centres = np.concatenate([self.centres, boxes[:, :2]])
         halves = np.concatenate([self.sizes, boxes[:, 2:]]) / 2
-        corners = np.concatenate([centres - halves, centres + halves, self.routes.points])
+        corners = np.concatenate([centres - halves, centres + halves, self._route_corners])
         if not len(corners):
             return 0.0, 0.0, 0.0, 0.0
         x, y = corners.T
         return float(x.min()), float(y.min()), float(x.max()), float(y.max())
+
+    @cached_property
+    def _route_corners(self) -> Floats:
+        """The least and the greatest coordinates of the routes, which may be millions."""
+        points = self.routes.points
+        if not len(points):
+            return points
+        return np.array([(axis.min(), axis.max()) for axis in points.T]).T
 
     @property
     def metrics(self) -> dict[str, float]:
