@@ -26,6 +26,8 @@ class Digraph(NamedTuple):
 
     def reversing(self, arcs: Bools) -> "Digraph":
         """Return the graph with the marked arcs turned around."""
+        if not np.count_nonzero(arcs):
+            return self
         tails = np.where(arcs, self.heads, self.tails)
         return self._replace(tails=tails, heads=self.tails + self.heads - tails)
 
@@ -50,6 +52,13 @@ def group_by(owners: Ints, owner_count: int) -> tuple[Ints, Ints]:
         items[starts[owners[item] + 1]] = item
         starts[owners[item] + 1] += 1
     return starts[:-1], items
+
+
+def sort_pairs(firsts: Ints, seconds: Ints, count: int) -> tuple[Ints, Ints]:
+    """Like ``group_by`` for the firsts, with each group in the order of its seconds."""
+    by_second = group_by(seconds, count)[1]
+    starts, places = group_by(firsts[by_second], count)
+    return starts, by_second[places]
 
 
 def offsets(counts: Ints) -> Ints:
@@ -97,48 +106,65 @@ def connected_components(node_count: int, tails: Ints, heads: Ints) -> Ints:
     return components
 
 
+@kernel
+def topological_arcs(node_count: int, tails: Ints, heads: Ints) -> Ints:
+    """List each arc after all that enter its tail. Those on a cycle or behind one are left out."""
+    waiting, firsts = np.zeros(node_count, np.int64), np.zeros(node_count, np.int64)
+    nexts, arcs = np.empty(len(tails), np.int64), np.empty(len(tails), np.int64)
+    # The arcs that leave a node form a linked list, in which they are numbered from 1.
+    for arc in range(len(tails)):
+        waiting[heads[arc]] += 1
+        nexts[arc], firsts[tails[arc]] = firsts[tails[arc]], arc + 1
+    done = found = 0
+    for start in range(node_count):
+        node = start
+        while True:
+            while waiting[node] == 0 and firsts[node]:
+                arcs[found] = firsts[node] - 1
+                firsts[node] = nexts[arcs[found]]
+                found += 1
+            if done == found:
+                break
+            node = heads[arcs[done]]
+            waiting[node] -= 1
+            done += 1
+    return arcs[:found]
+
+
 def push_forward(least: Ints, tails: Ints, heads: Ints, lengths: Ints) -> Ints:
     """Return the smallest values, none below ``least``, with every arc of a DAG long enough.
 
     From zeros these are the lengths of the longest paths. Takes linear time.
     """
     values = least.copy()
-    if not _push_forward(values, *group_by(tails, len(values)), heads, lengths):
-        raise AssertionError("the constraints form a cycle")
+    _push_forward(values, acyclic_arcs(len(values), tails, heads), tails, heads, lengths)
     return values
 
 
+def acyclic_arcs(node_count: int, tails: Ints, heads: Ints) -> Ints:
+    """Return the ``topological_arcs`` of constraints that must not contradict each other."""
+    arcs = topological_arcs(node_count, tails, heads)
+    if len(arcs) < len(tails):
+        raise AssertionError("the constraints form a cycle")
+    return arcs
+
+
 @kernel
-def _push_forward(values: Ints, starts: Ints, arcs: Ints, heads: Ints, lengths: Ints) -> bool:
-    waiting = np.zeros(len(values), np.int64)
-    for head in heads:
-        waiting[head] += 1
-    ready = np.zeros(len(values), np.int64)
-    count = 0
-    for node in range(len(values)):
-        if waiting[node] == 0:
-            ready[count] = node
-            count += 1
-    for done in range(len(values)):
-        if done == count:
-            return False
-        node = ready[done]
-        for arc in arcs[starts[node] : starts[node + 1]]:
-            head = heads[arc]
-            values[head] = max(values[head], values[node] + lengths[arc])
-            waiting[head] -= 1
-            if waiting[head] == 0:
-                ready[count] = head
-                count += 1
-    return True
+def _push_forward(values: Ints, arcs: Ints, tails: Ints, heads: Ints, lengths: Ints) -> None:
+    for arc in arcs:
+        values[heads[arc]] = max(values[heads[arc]], values[tails[arc]] + lengths[arc])
 
 
+@kernel
 def from_zero(values: Ints, groups: Ints) -> Ints:
     """Shift each group's values so that the smallest is zero."""
-    least = values.copy()
-    least[groups] = values
-    np.minimum.at(least, groups, values)
-    shifted: Ints = values - least[groups]
+    least, shifted = np.empty(len(values), np.int64), np.empty(len(values), np.int64)
+    for item in range(len(values)):
+        least[groups[item]] = values[item]
+    for item in range(len(values)):
+        least[groups[item]] = min(least[groups[item]], values[item])
+    for item in range(len(values)):
+        shifted[item] = values[item] - least[groups[item]]
     return shifted
 
 

@@ -62,25 +62,27 @@ def minimise(
 
     With ``centre``, a part that can slide at no cost goes to the middle of its range.
     """
-    count, arcs = len(feasible), len(network.tails)
-    to_root = np.zeros(count, np.int64)
-    basis = _Basis(
-        np.concatenate((feasible, (0,))),
-        np.full((9, count + 1), _NONE),
-        np.zeros(arcs + count, np.int64),
-        np.concatenate((network.penalties, to_root)),
-        network.tails,
-        network.heads,
-        network.lengths,
-        *group_by(np.concatenate((network.tails, network.heads)), count + 1),
-    )
-    _solve(basis, network.weights, to_root, work, centre, stop)
-    return basis.values[:-1]
+    starts, ends = group_by(np.concatenate((network.tails, network.heads)), len(feasible) + 1)
+    values = np.zeros(len(feasible) + 1, np.int64)
+    values[:-1] = feasible
+    _solve(network, values, starts, ends, work, centre, stop)
+    return values[:-1]
 
 
 @kernel
-def _solve(basis: _Basis, weights: Ints, pulls: Ints, work: int, centre: bool, stop: Ints) -> None:
-    tree = basis.tree
+def _solve(
+    network: Network, values: Ints, starts: Ints, ends: Ints, work: int, centre: bool, stop: Ints
+) -> None:
+    tails, heads, lengths, weights, _ = network
+    tree, pulls = np.empty((9, len(values)), np.int64), np.zeros(len(values) - 1, np.int64)
+    for row in range(len(tree)):
+        for node in range(len(values)):
+            tree[row, node] = _NONE
+    flows = np.zeros(len(tails) + len(pulls), np.int64)
+    penalties = np.zeros(len(flows), np.int64)
+    for arc in range(len(tails)):
+        penalties[arc] = network.penalties[arc]
+    basis = _Basis(values, tree, flows, penalties, tails, heads, lengths, starts, ends)
     _grow_tight_forest(basis)
     _set_flows(basis, weights, pulls)
     cursor, stamp = len(pulls) - 1, len(pulls)

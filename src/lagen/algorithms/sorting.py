@@ -1,7 +1,11 @@
 """Sorting for kernels; NumPy's own takes seconds to compile."""
 
+import math
+
+import numpy as np
+
 from lagen.algorithms.arrays import Floats, Ints
-from lagen.algorithms.compiled import inner
+from lagen.algorithms.compiled import inner, kernel
 
 _RUN = 16
 
@@ -60,3 +64,24 @@ def bucket_sort_by(items: Ints, keys: Floats, scratch: Ints, ends: Ints) -> None
                 sort_by(items[start:end], keys, scratch)
                 break
         start = end
+
+
+@kernel
+def sort_groups(starts: Ints, items: Ints, keys: Floats) -> Ints:
+    """Sort each group of a ``group_by`` stably by ``keys[item]``. Return where each item went."""
+    largest = 0
+    for group in range(len(starts) - 1):
+        largest = max(largest, starts[group + 1] - starts[group])
+    scratch, ends = np.empty(largest, np.int64), np.empty(largest + 1, np.int64)
+    for group in range(len(starts) - 1):
+        members, total = items[starts[group] : starts[group + 1]], 0.0
+        for item in members:
+            total += abs(keys[item])
+        if len(members) > _RUN and math.isfinite(total):
+            bucket_sort_by(members, keys, scratch, ends)
+        else:
+            sort_by(members, keys, scratch)
+    places = np.empty(len(items), np.int64)
+    for place in range(len(items)):
+        places[items[place]] = place
+    return places

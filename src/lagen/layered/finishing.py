@@ -1,9 +1,13 @@
 """From routes in the top-to-bottom frame to the finished drawing."""
 
+import math
+
 import numpy as np
 
+from lagen.algorithms import fenwick
 from lagen.algorithms.arrays import Floats, Ints
-from lagen.algorithms.fenwick import count_inversions
+from lagen.algorithms.compiled import kernel
+from lagen.algorithms.digraph import group_by
 from lagen.appearance.annotate import annotate
 from lagen.drawing import Drawing
 from lagen.layered.model.directions import to_drawing
@@ -30,30 +34,27 @@ def finish(
     """Turn everything into the wanted direction, and move its top left corner to the origin.
 
     A drawing that is ``in_place`` moves only as far as it must to have no negative coordinate.
+    It takes over the arrays of the routes.
     """
     problem = proper.problem
     direction, sizes = problem.direction, problem.measures.sizes
-    centres = to_drawing(positioned.centres, direction)
+    centres = to_drawing(positioned.centres.copy(), direction)
     points = to_drawing(routes.points.points, direction)
     boxes = _cluster_boxes(proper, positioned)
     for edge, centre in sorted(routes.labels.items()):
         x, y = to_drawing(centre, direction).tolist()
         boxes.append(Box("label", edge, x, y, *problem.measures.edge_labels[edge]))
-    lows = np.concatenate(((centres - sizes / 2).T, points.T), axis=1)
-    corner = np.array((lows[0].min(), lows[1].min()))
+    left, top = _least_corner(centres, sizes, points)
     for box in boxes:
-        corner = np.minimum(corner, (box.x - box.width / 2, box.y - box.height / 2))
-    corner = np.floor((np.minimum(corner, 0) if in_place else corner) + 1e-9)
+        left, top = min(left, box.x - box.width / 2), min(top, box.y - box.height / 2)
+    left, top = (float(math.floor((min(at, 0) if in_place else at) + 1e-9)) for at in (left, top))
     decimals = _COARSE_DECIMALS if len(problem.sources) < _FEW_EDGES else _FINE_DECIMALS
 
     def moved(points: Floats) -> Floats:
-        # As complex numbers the points move in one pass, not in one for each point.
-        shifted: Floats = (np.ascontiguousarray(points).view(complex) - complex(*corner)).view(
-            np.float64
-        )
-        return shifted.round(decimals, out=shifted)
+        _move(points, left, top, 10.0**decimals)
+        return points
 
-    curves, (left, top) = routes.curves, corner.tolist()
+    curves = routes.curves
     drawing = Drawing(
         problem.graph,
         moved(centres),
@@ -74,6 +75,25 @@ def finish(
     return annotate(clip_at_clusters(drawing) if problem.clusters else drawing)
 
 
+@kernel
+def _least_corner(centres: Floats, sizes: Floats, points: Floats) -> tuple[float, float]:
+    left = top = math.inf
+    for node in range(len(centres)):
+        left = min(left, centres[node, 0] - sizes[node, 0] / 2)
+        top = min(top, centres[node, 1] - sizes[node, 1] / 2)
+    for point in range(len(points)):
+        left, top = min(left, points[point, 0]), min(top, points[point, 1])
+    return left, top
+
+
+@kernel
+def _move(points: Floats, left: float, top: float, scale: float) -> None:
+    """Make a corner the origin, and round to whole multiples of one over the scale."""
+    for point in range(len(points)):
+        points[point, 0] = np.rint((points[point, 0] - left) * scale) / scale
+        points[point, 1] = np.rint((points[point, 1] - top) * scale) / scale
+
+
 def node_orders(positioned: Positioned) -> Ints:
     """Number the nodes of each layer from the left."""
     return sort_slots(positioned.layers, positioned.centres[:, 0])[1]
@@ -83,9 +103,23 @@ def count_crossings(proper: ProperGraph) -> int:
     """Count the pairs of segments whose ends are in opposite orders."""
     if proper.crossings is not None:
         return proper.crossings
-    slots = len(proper.levels)
-    lowers = np.sort(proper.uppers * slots + proper.lowers) % slots
-    return count_inversions(lowers, np.ones(len(lowers), np.int64))
+    starts, segments = group_by(proper.uppers, len(proper.levels))
+    return _count_crossings(proper.level_starts, starts, proper.lowers[segments])
+
+
+@kernel
+def _count_crossings(level_starts: Ints, starts: Ints, lowers: Ints) -> int:
+    """A tree for each level counts the segments that have reached its slots, from the right."""
+    trees, crossings = np.zeros(len(starts) + len(level_starts), np.int64), 0
+    for level in range(len(level_starts) - 2):
+        first, end = level_starts[level + 1], level_starts[level + 2]
+        tree = trees[first + level : end + level + 1]
+        for slot in range(first - 1, level_starts[level] - 1, -1):
+            for lower in lowers[starts[slot] : starts[slot + 1]]:
+                crossings += fenwick.sum_before(tree, lower - first)
+            for lower in lowers[starts[slot] : starts[slot + 1]]:
+                fenwick.add(tree, lower - first, 1)
+    return crossings
 
 
 def _cluster_boxes(proper: ProperGraph, positioned: Positioned) -> list[Box]:

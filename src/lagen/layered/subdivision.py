@@ -3,7 +3,8 @@
 import numpy as np
 
 from lagen.algorithms.arrays import Ints
-from lagen.algorithms.digraph import offsets, ranges
+from lagen.algorithms.digraph import group_by, ranges
+from lagen.algorithms.sorting import sort_groups
 from lagen.layered.model.dummies import Arrangement, make_chains, sort_slots, stretch
 from lagen.layered.model.ports import port_at
 from lagen.layered.model.problem import Problem
@@ -19,7 +20,9 @@ def subdivide(problem: Problem, ordered: Ordered) -> ProperGraph:
     bases = problem.stack(layers) + (step - 1)
     edges, uppers, lowers = problem.downward(layers)
     arrangement, walls, links = _with_walls(problem, ordered, layers + bases[problem.components])
-    uppers, lowers = np.concatenate((uppers, links)), np.concatenate((lowers, links + 2))
+    has_others = len(edges) < len(problem.sources)
+    if len(links):
+        uppers, lowers = np.concatenate((uppers, links)), np.concatenate((lowers, links + 2))
     columns = crossings = None
     if ordered.upright:
         from lagen.layered.linear_segments.slots import sparse_chains
@@ -31,32 +34,34 @@ def subdivide(problem: Problem, ordered: Ordered) -> ProperGraph:
         if step == 2:
             arrangement = stretch(arrangement, uppers, lowers)
         chains = make_chains(arrangement.levels, uppers, lowers)
-    level_edges, arched = _split_flat_edges(problem, layers, arrangement, chains.levels)
+    level_edges, arched = (
+        _split_flat_edges(problem, layers, arrangement, chains.levels) if has_others else ([], [])
+    )
 
-    rows = np.lexsort((arrangement.keys, chains.levels))
-    slot_of = np.empty(len(rows), np.int64)
-    slot_of[rows] = np.arange(len(rows))
-    levels = chains.levels[rows]
+    level_starts, rows = group_by(chains.levels, step * (int(bases[-1]) - 1) + 1)
+    slot_of = sort_groups(level_starts, rows, arrangement.keys)
 
     drawn = chains.starts[len(edges)]
-    slot_walls = np.zeros(len(rows), np.int64)
+    kinds, slot_walls = np.empty(len(rows), np.int64), np.zeros(len(rows), np.int64)
+    kinds.fill(DUMMY)
     if problem.clusters:
         slot_walls[slot_of[count : count + len(walls)]] = walls
         slot_walls[slot_of[chains.lowers[drawn:]]] = walls[links - count].repeat(step)
+        kinds[slot_walls != 0] = WALL
     proper = ProperGraph(
         problem,
         layers,
         bases,
         step,
-        levels,
-        offsets(np.bincount(levels)),
-        np.where(slot_walls, WALL, DUMMY),
+        chains.levels[rows],
+        level_starts,
+        kinds,
         np.zeros((2, len(rows))),
         np.zeros(len(rows)),
         np.zeros((2, len(rows))),
         np.zeros(len(rows)),
         slot_walls,
-        slot_of[:count],
+        slot_of[:count].copy(),
         edges,
         chains.starts[: len(edges) + 1],
         slot_of[chains.uppers[:drawn]],

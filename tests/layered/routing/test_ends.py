@@ -3,6 +3,7 @@ import pytest
 import shapely
 
 import lagen
+from lagen.appearance.measure import measure
 from tests.layered.checks import assert_sound, lines_of, node_boxes
 from tests.layered.support import ROUTINGS, dot
 
@@ -101,3 +102,13 @@ def test_an_edge_between_two_nearly_level_fields_is_straight():
     fields = 'a[label="<p>|<q>|||||", height=3]; b[label="{<n>b|x}"]; c[label="{<n>c|x}"]'
     drawing = lagen.layout(dot(f"rankdir=LR; node[shape=record]; {fields}; a:p->b:n; a:q->c:n"))
     assert [len(route) for route in drawing.routes.to_lists()] == [2, 2]
+
+
+@pytest.mark.parametrize("direction", ["TB", "LR"])
+@pytest.mark.parametrize("shape", ["tab", "component", "rarrow", "rpromoter", "star"])
+def test_ends_lie_on_an_outline_with_notches(shape, direction):
+    graph = dot(f"z[shape={shape}]; {{a b c d e f g}}->z; z->{{h i j k l}}")
+    drawing, measures = lagen.layout(graph, direction=direction), measure(graph)
+    corners = measures.outlines.of(measures.outline_of[0]) * drawing.sizes[0] + drawing.centres[0]
+    ends = shapely.points(np.concatenate((tips(drawing, -1)[:7], tips(drawing, 0)[7:])))
+    assert shapely.distance(shapely.LinearRing(corners), ends).max() < 0.01

@@ -128,11 +128,11 @@ def _steps_back(
 def _tips(proper: ProperGraph, branches: Branches, anchors: Anchors) -> np.ndarray:
     """Return where each edge meets its two nodes: at its port, or where its stub does."""
     problem, ends = proper.problem, branches.of_segments[end_segments(proper)]
-    nodes = np.array(problem.downward(proper.layers)[1:])
     centre_xs, centre_ys = np.moveaxis(anchors.points, -1, 0)
     xs = np.where(anchors.is_centre, np.take_along_axis(branches.xs, ends, axis=1), centre_xs)
     ways = np.repeat([1, -1], len(proper.edges))
-    reaches = depths(problem, nodes.ravel(), (xs - centre_xs).ravel(), ways, ACROSS).reshape(2, -1)
+    nodes, offsets = anchors.nodes.ravel(), (xs - centre_xs).ravel()
+    reaches = depths(problem, nodes, offsets, ways, ACROSS).reshape(2, -1)
     tips: np.ndarray = xs + 1j * (centre_ys + reaches * anchors.is_centre)
     return tips
 

@@ -29,8 +29,7 @@ def assign_layers(dag: Digraph, context: Context) -> Ints:
     layers = shortest_layers(dag, longest, context)
     layers = from_zero(layers, connected_components(count, dag.tails, dag.heads))
     starts, ends = group_by(np.concatenate((dag.tails, dag.heads)), count)
-    loads = np.bincount(layers, dag.widths).astype(np.int64)
-    _balance(dag, starts, ends, layers, loads)
+    _balance(dag, starts, ends, layers)
     return layers
 
 
@@ -53,14 +52,19 @@ def work_for(arcs: int) -> int:
 
 
 @kernel
-def _balance(dag: Digraph, starts: Ints, ends: Ints, layers: Ints, loads: Ints) -> None:
+def _balance(dag: Digraph, starts: Ints, ends: Ints, layers: Ints) -> None:
     """Move each node that is pulled equally both ways to the emptiest layer open to it."""
-    arcs = len(dag.tails)
+    arcs, deepest = len(dag.tails), 0
+    for layer in layers:
+        deepest = max(deepest, layer)
+    loads = np.zeros(deepest + 1, np.int64)
+    for node in range(len(layers)):
+        loads[layers[node]] += dag.widths[node]
     for node in range(len(layers)):
         pull = felt = 0
         first, last = -1, len(loads)
         for end in ends[starts[node] : starts[node + 1]]:
-            arc = end % arcs
+            arc = end if end < arcs else end - arcs
             felt += dag.weights[arc]
             if end < arcs:
                 pull += dag.weights[arc]

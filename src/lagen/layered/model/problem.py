@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lagen.algorithms.arrays import Bools, Floats, Ints
-from lagen.algorithms.digraph import connected_components, offsets
+from lagen.algorithms.compiled import kernel
+from lagen.algorithms.digraph import connected_components
 from lagen.appearance.measure import measure
 from lagen.appearance.measures import Measures
 from lagen.layered.model import attributes
@@ -50,6 +51,10 @@ class Problem:
         return len(self.components)
 
     @property
+    def has_ports(self) -> bool:
+        return bool(self.measures.tail_ports or self.measures.head_ports)
+
+    @property
     def label_side(self) -> int:
         """The side, 1 or -1, that labels and loops go to: the drawing's right, or its top."""
         return 1 if self.direction in ("TB", "BT") else -1
@@ -71,10 +76,7 @@ class Problem:
 
     def downward(self, layers: Ints) -> tuple[Ints, Ints, Ints]:
         """Return the edges between different layers, with their upper and their lower nodes."""
-        edges = (layers[self.sources] != layers[self.targets]).nonzero()[0]
-        sources, targets = self.sources[edges], self.targets[edges]
-        uppers = np.where(layers[sources] < layers[targets], sources, targets)
-        return edges, uppers, sources + targets - uppers
+        return _downward(self.sources, self.targets, layers)
 
     def dummy_count(self, layers: Ints) -> int:
         """Return how many dummies a layering makes. Edge labels double the levels."""
@@ -98,10 +100,33 @@ class Problem:
         Stacking the components keeps them apart while they share arrays and kernel calls. Each
         gets ``spare`` empty levels before and after it.
         """
-        heights = np.zeros(self.components.max() + 1, np.int64)
-        np.maximum.at(heights, self.components, layers)
-        bases: Ints = offsets(heights + (1 + 2 * spare)) + spare
-        return bases
+        return _stack(self.components, layers, spare)
+
+
+@kernel
+def _downward(sources: Ints, targets: Ints, layers: Ints) -> tuple[Ints, Ints, Ints]:
+    table, count = np.empty((3, len(sources)), np.int64), 0
+    for edge in range(len(sources)):
+        upper, lower = sources[edge], targets[edge]
+        if layers[upper] > layers[lower]:
+            upper, lower = lower, upper
+        table[0, count], table[1, count], table[2, count] = edge, upper, lower
+        count += int(layers[upper] != layers[lower])
+    return table[0][:count], table[1][:count], table[2][:count]
+
+
+@kernel
+def _stack(components: Ints, layers: Ints, spare: int) -> Ints:
+    last = 0
+    for component in components:
+        last = max(last, component)
+    bases = np.zeros(last + 2, np.int64)
+    for node in range(len(layers)):
+        bases[components[node] + 1] = max(bases[components[node] + 1], layers[node])
+    bases[0] = spare
+    for component in range(last + 1):
+        bases[component + 1] += bases[component] + 1 + 2 * spare
+    return bases
 
 
 def make_problem(

@@ -75,12 +75,6 @@ class ProperGraph:
     columns: Ints | None = None
     crossings: int | None = None
 
-    @property
-    def is_solid(self) -> Bools:
-        """Which slots other edges must keep clear of."""
-        solid: Bools = self.kinds != DUMMY
-        return solid
-
     def label_side(self, slot: int) -> int:
         """Return on which side of its edge a slot's label stands: 1 or -1."""
         return 1 if self.extents[1, slot] > 0 else -1
@@ -93,6 +87,8 @@ class ProperGraph:
     def level_twins(self) -> dict[int, list[int]]:
         """Return the edges that run along their layer, by the slot at their left end."""
         twins: dict[int, list[int]] = {}
+        if not self.level_edges:
+            return twins
         for edge, left in zip(self.level_edges, self.flat_ends(self.level_edges)[0], strict=True):
             twins.setdefault(int(left), []).append(edge)
         return twins
@@ -127,5 +123,7 @@ class ProperGraph:
 
     def level_components(self) -> Ints:
         """Return the component that each level belongs to."""
+        if len(self.bases) == 2:
+            return np.zeros(len(self.level_starts) - 1, np.int64)
         levels = np.arange(len(self.level_starts) - 1) + (self.step - 1)
-        return np.searchsorted(self.step * self.bases[1:], levels, side="right")
+        return (self.step * self.bases[1:]).searchsorted(levels, side="right")

@@ -27,7 +27,7 @@ def assign_x(proper: ProperGraph, context: Context) -> Floats:
         routing = context.options.routing or attributes.routing(proper.problem.graph)
         if (xs := balanced.assign_x(proper, budget, routing != "orthogonal")) is not None:
             return xs
-    if (xs := trees.assign_x(proper)) is not None and not group_numbers(proper).any():
+    if (xs := trees.assign_x(proper)) is not None and group_numbers(proper) is None:
         return xs
     candidates = []
     if slots <= _LARGE and not context.control.stop[0]:

@@ -99,12 +99,14 @@ def _terms(
     return Terms(variables, factors, *rest)
 
 
-def _edge_weights(proper: ProperGraph, groups: Ints) -> Floats:
+def _edge_weights(proper: ProperGraph, groups: Ints | None) -> Floats:
     """Return the weights in proportion to the usual one. Edges within a group are heaviest."""
     problem = proper.problem
     given = np.sort(problem.weights[problem.weights > 0])
     usual = given[(len(given) - 1) // 2] if len(given) else 1
     weights: Floats = np.clip(problem.weights / usual, _LIGHTEST, _HEAVIEST)
+    if groups is None:
+        return weights
     tails, heads = groups[problem.sources], groups[problem.targets]
     is_next = abs(proper.layers[problem.sources] - proper.layers[problem.targets]) == 1
     weights[(tails > 0) & (tails == heads) & is_next] = _HEAVIEST
@@ -118,7 +120,7 @@ def _width_terms(proper: ProperGraph, hops: Hops, weights: Floats) -> Terms:
 
 
 def _other_terms(
-    proper: ProperGraph, hops: Hops, weights: Floats, groups: Ints, slanted: bool
+    proper: ProperGraph, hops: Hops, weights: Floats, groups: Ints | None, slanted: bool
 ) -> Iterator[Terms]:
     if len(hops.edges):
         yield from (_fan_terms(proper, hops, weights, end) for end in (0, 1))
@@ -126,7 +128,7 @@ def _other_terms(
             yield _bend_terms(proper, hops, weights)
         if proper.step == 2:
             yield from _label_terms(proper, hops, slanted)
-    if groups.any():
+    if groups is not None:
         uppers, lowers = group_links(proper, groups)
         yield _terms(((uppers, 1), (lowers, -1)), 0, _GROUP, _GROUP)
     if flat := proper.level_edges + proper.arched_edges:

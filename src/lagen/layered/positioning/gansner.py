@@ -13,7 +13,7 @@ from lagen.layered.positioning.hops import end_offsets
 from lagen.layered.positioning.spacing import RESOLUTION, Spacing, packed_left, spacing_of
 
 #: A segment's weight by how many of its ends are dummies: long edges get straight first.
-_STRAIGHTNESS = np.array([1, 2, 8])
+_STRAIGHTNESS = 1, 2, 8
 _CLUSTER_PULL, _GROUP = 2, 100
 
 
@@ -33,34 +33,55 @@ def assign_x(proper: ProperGraph, context: Context, work: int = HARD) -> Floats:
 def auxiliary_graph(proper: ProperGraph, spacing: Spacing) -> Network:
     """Return a hard arc for each least distance, and a soft one for each segment."""
     problem = proper.problem
-    is_bend = (proper.kinds != NODE).view(np.int8)
     tails, heads = proper.uppers, proper.lowers
-    weights = _STRAIGHTNESS[is_bend[tails] + is_bend[heads]]
-    weights *= problem.weights[proper.edges][proper.edge_of]
-    offsets = np.zeros(len(tails), np.int64)
-    if problem.measures.tail_ports or problem.measures.head_ports:
-        offsets += np.rint(RESOLUTION * np.subtract(*end_offsets(proper)[0])).astype(np.int64)
-    if (groups := group_numbers(proper)).any():
+    weights = _segment_weights(
+        proper.kinds, tails, heads, proper.edge_of, problem.weights[proper.edges]
+    )
+    if (groups := group_numbers(proper)) is not None:
         uppers, lowers = group_links(proper, groups)
         tails, heads = np.concatenate((tails, uppers)), np.concatenate((heads, lowers))
         weights = np.concatenate((weights, np.full(len(uppers), _GROUP * weights.max(initial=1))))
-        offsets = np.concatenate((offsets, np.zeros_like(uppers)))
     if flat := proper.level_edges + proper.arched_edges:
         lefts, rights = proper.flat_ends(flat)
         tails, heads = np.concatenate((tails, lefts)), np.concatenate((heads, rights))
         weights = np.concatenate((weights, problem.weights[flat]))
-        offsets = np.concatenate((offsets, np.zeros_like(lefts)))
+    network = Network(*_arcs(tails, heads, weights, *spacing[1:]))
+    if problem.has_ports:
+        offsets = np.rint(RESOLUTION * np.subtract(*end_offsets(proper)[0]))
+        network.lengths[: len(offsets)] = offsets
+    return network
+
+
+@kernel
+def _segment_weights(
+    kinds: Ints, uppers: Ints, lowers: Ints, edge_of: Ints, edge_weights: Ints
+) -> Ints:
+    weights = np.empty(len(uppers), np.int64)
+    for segment in range(len(uppers)):
+        bends = int(kinds[uppers[segment]] != NODE) + int(kinds[lowers[segment]] != NODE)
+        weights[segment] = _STRAIGHTNESS[bends] * edge_weights[edge_of[segment]]
+    return weights
+
+
+@kernel
+def _arcs(
+    tails: Ints, heads: Ints, weights: Ints, lefts: Ints, rights: Ints, gaps: Ints, clusters: int
+) -> tuple[Ints, Ints, Ints, Ints, Ints]:
+    """Return the fields of a network with these soft arcs, followed by these hard ones."""
+    table = np.empty((5, len(tails) + len(lefts)), np.int64)
     # Weightless edges still pull a little, so that nothing drifts away.
-    weights = np.maximum(weights * (1 if weights.all() else 8), 1)
-    pulls = np.zeros(len(spacing.lefts), np.int64)
-    pulls[len(pulls) - spacing.cluster_count :] = _CLUSTER_PULL
-    return Network(
-        np.concatenate((tails, spacing.lefts)),
-        np.concatenate((heads, spacing.rights)),
-        np.concatenate((offsets, spacing.distances)),
-        np.concatenate((weights, pulls)),
-        np.concatenate((2 * weights, np.full(len(pulls), HARD))),
-    )
+    scale = 1
+    for weight in weights:
+        scale = scale if weight else 8
+    for arc in range(len(tails)):
+        weight = max(weights[arc] * scale, 1)
+        table[0, arc], table[1, arc], table[2, arc] = tails[arc], heads[arc], 0
+        table[3, arc], table[4, arc] = weight, 2 * weight
+    for index in range(len(lefts)):
+        arc, pull = len(tails) + index, _CLUSTER_PULL if index >= len(lefts) - clusters else 0
+        table[0, arc], table[1, arc], table[2, arc] = lefts[index], rights[index], gaps[index]
+        table[3, arc], table[4, arc] = pull, HARD
+    return table[0], table[1], table[2], table[3], table[4]
 
 
 @kernel

@@ -8,15 +8,15 @@ from lagen.algorithms.arrays import Ints
 from lagen.layered.model.proper_graph import ProperGraph
 
 
-def group_numbers(proper: ProperGraph) -> Ints:
-    """Number the nodes' groups from 1, apart in each component. A node without one has 0."""
+def group_numbers(proper: ProperGraph) -> Ints | None:
+    """Number the nodes' groups, if any, from 1 and apart in each component. Other nodes have 0."""
     problem = proper.problem
     numbers = np.zeros(problem.node_count, np.int64)
     known: dict[tuple[str, int], int] = {}
     for index, node in enumerate(problem.graph.nodes):
         if node.attrs and (name := node.attrs.get("group")):
             numbers[index] = known.setdefault((name, problem.components[index]), len(known) + 1)
-    return numbers
+    return numbers if known else None
 
 
 def group_links(proper: ProperGraph, groups: Ints) -> Ints:

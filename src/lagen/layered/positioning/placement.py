@@ -3,6 +3,7 @@
 import numpy as np
 
 from lagen.algorithms.arrays import Floats, Ints
+from lagen.algorithms.compiled import kernel
 from lagen.layered.model import attributes
 from lagen.layered.model.ports import ported_ends
 from lagen.layered.model.proper_graph import ProperGraph
@@ -31,47 +32,83 @@ def with_heights(
     Layers stay as near as they can to ``layer_ys``, where it has a number for them.
     """
     problem, step = proper.problem, proper.step
-    shifts = step * (first_layers - proper.bases[:-1]) + step - 1
-    rows = np.arange(len(proper.level_starts) - 1) + shifts[proper.level_components()]
-    slot_rows = rows[proper.levels]
-    halves, widest = np.zeros((2, rows.max() + 1))
-    np.maximum.at(halves, slot_rows, proper.half_heights)
-    np.maximum.at(widest, slot_rows[proper.lowers], abs(xs[proper.uppers] - xs[proper.lowers]))
+    rows = _level_rows(proper.bases, first_layers, step, len(proper.level_starts) - 1)
+    least_gap = problem.layer_gap / step
+    # gaps[r] lies above row r, and pitches[r] is what the boxes add to it from centre to centre.
+    halves, pitches, gaps = _row_heights(
+        rows, proper.levels, proper.half_heights, proper.uppers, proper.lowers, xs, least_gap
+    )
     if layer_ys is not None:
-        widest[step:][~np.isnan(np.diff(layer_ys)).repeat(step)] = 0
-    # gaps[r] lies above row r.
-    pitches = halves + np.concatenate(((0,), halves[:-1]))
-    steep = np.minimum(widest / _FLATTEST_SLOPE - pitches, _TALLEST_GAP)
-    gaps = np.maximum(problem.layer_gap / step, steep)
-    node_rows = slot_rows[proper.node_slots]
-    is_orthogonal = attributes.routing(problem.graph) == "orthogonal"
-    for edge, node, way, _ in [] if is_orthogonal else ported_ends(problem, proper.layers):
+        gaps[step:][~np.isnan(np.diff(layer_ys)).repeat(step)] = least_gap
+    node_rows = rows[proper.levels[proper.node_slots]]
+    turns_at_ports = problem.has_ports and attributes.routing(problem.graph) != "orthogonal"
+    for edge, node, way, _ in ported_ends(problem, proper.layers) if turns_at_ports else ():
         segment = proper.starts[np.searchsorted(proper.edges, edge) + (way < 0)] - (way < 0)
         sideways = abs(xs[proper.uppers[segment]] - xs[proper.lowers[segment]])
         row = node_rows[node] + (way > 0)
         wished = min(sideways / _FLATTEST_AT_PORT, _PORT_ROOM * problem.layer_gap / step)
         gaps[row] = max(gaps[row], wished)
-    # What reaches into each gap from the row below it, and from the row above.
-    intrusions = np.zeros((2, len(gaps) + 1))
-    for side, slots in enumerate(proper.overhangs > 0):
-        np.maximum.at(intrusions[side], slot_rows[slots] + side, proper.overhangs[side, slots])
-    if problem.clusters:
-        spans = np.array(problem.clusters.spans(node_rows))
-        rims = _cluster_rims(proper, xs, rows, spans, halves, gaps)
-        np.maximum.at(intrusions[0], spans[0, 1:], rims[0, 1:])
-        np.maximum.at(intrusions[1], spans[1, 1:] + 1, rims[1, 1:])
-    needed = intrusions.sum(axis=0)[:-1]
-    free = np.maximum(problem.cluster_gap, gaps / 3)
-    gaps = np.maximum(gaps, np.where(needed > 0, needed + free, 0))
+    if problem.clusters or np.count_nonzero(proper.overhangs):
+        # What reaches into each gap from the row below it, and from the row above.
+        intrusions = np.zeros((2, len(gaps) + 1))
+        for side, slots in enumerate(proper.overhangs > 0):
+            places = rows[proper.levels[slots]] + side
+            np.maximum.at(intrusions[side], places, proper.overhangs[side, slots])
+        if problem.clusters:
+            spans = np.array(problem.clusters.spans(node_rows))
+            rims = _cluster_rims(proper, xs, rows, spans, halves, gaps)
+            np.maximum.at(intrusions[0], spans[0, 1:], rims[0, 1:])
+            np.maximum.at(intrusions[1], spans[1, 1:] + 1, rims[1, 1:])
+        needed = intrusions.sum(axis=0)[:-1]
+        free = np.maximum(problem.cluster_gap, gaps / 3)
+        gaps = np.maximum(gaps, np.where(needed > 0, needed + free, 0))
     ys = np.ceil(gaps + pitches).cumsum()
     if layer_ys is not None:
         ys += _drops(layer_ys - ys[step - 1 :: step], step)
     cluster_ys = np.zeros((0, 2))
     if problem.clusters:
         cluster_ys = (ys[spans] + (halves[spans] + rims) * [[-1], [1]]).T
-    centres = np.column_stack((xs[proper.node_slots], ys[node_rows]))
+    centres = np.empty((len(node_rows), 2))
+    centres[:, 0], centres[:, 1] = xs[proper.node_slots], ys[node_rows]
     layers = proper.layers + first_layers[problem.components]
     return Positioned(layers, centres, xs, ys[rows], halves[rows], cluster_ys, proper.room())
+
+
+@kernel
+def _level_rows(bases: Ints, first_layers: Ints, step: int, level_count: int) -> Ints:
+    """Return each level's row in the whole drawing."""
+    rows, component = np.empty(level_count, np.int64), 0
+    for level in range(level_count):
+        while level + step - 1 >= step * bases[component + 1]:
+            component += 1
+        rows[level] = level + step * (first_layers[component] - bases[component]) + step - 1
+    return rows
+
+
+@kernel
+def _row_heights(
+    rows: Ints,
+    levels: Ints,
+    half_heights: Floats,
+    uppers: Ints,
+    lowers: Ints,
+    xs: Floats,
+    gap: float,
+) -> tuple[Floats, Floats, Floats]:
+    last = 0
+    for row in rows:
+        last = max(last, row)
+    table = np.zeros((3, last + 1), np.float64)
+    halves, pitches, gaps = table[0], table[1], table[2]
+    for slot in range(len(levels)):
+        halves[rows[levels[slot]]] = max(halves[rows[levels[slot]]], half_heights[slot])
+    for segment in range(len(uppers)):
+        row = rows[levels[lowers[segment]]]
+        gaps[row] = max(gaps[row], abs(xs[uppers[segment]] - xs[lowers[segment]]))
+    for row in range(last + 1):
+        pitches[row] = halves[row] + (halves[row - 1] if row else 0.0)
+        gaps[row] = max(gap, min(gaps[row] / _FLATTEST_SLOPE - pitches[row], _TALLEST_GAP))
+    return halves, pitches, gaps
 
 
 def _drops(wished: Floats, step: int) -> Floats:

@@ -26,10 +26,12 @@ def make_room(proper: ProperGraph) -> None:
     """Fill in a new proper graph's kinds, extents, heights, loops, labels and flat courses."""
     problem, slots = proper.problem, proper.node_slots
     proper.kinds[slots] = NODE
-    proper.extents[:, slots] = problem.sizes[:, 0] / 2
-    proper.half_heights[slots] = problem.sizes[:, 1] / 2
-    _for_lanes(proper)
-    if (problem.sources == problem.targets).any():
+    halves = problem.sizes / 2
+    proper.extents[0][slots] = proper.extents[1][slots] = halves[:, 0]
+    proper.half_heights[slots] = halves[:, 1]
+    if problem.has_ports:
+        _for_lanes(proper)
+    if len(proper.edges) + len(proper.level_edges + proper.arched_edges) < len(problem.sources):
         _for_loops(proper)
     if problem.clusters:
         walls = proper.walls.nonzero()[0]

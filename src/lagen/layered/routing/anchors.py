@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lagen.algorithms.arrays import Bools, Floats, Ints
+from lagen.algorithms.compiled import kernel
 from lagen.appearance.arrows import arrows_of
 from lagen.layered.model.ports import (
     Attachment,
@@ -43,6 +44,7 @@ class Lane(NamedTuple):
 class Anchors(NamedTuple):
     """For edges between layers, indexed ``[end, edge]`` with ``TOP`` or ``BOTTOM`` as the end."""
 
+    nodes: Ints
     points: Floats
     is_centre: Bools
     lanes: dict[tuple[int, int], Lane]
@@ -51,16 +53,26 @@ class Anchors(NamedTuple):
     #: The ends that share a point by ``samehead`` or ``sametail``.
     is_joined: Bools
 
+    @property
+    def all_at_centres(self) -> bool:
+        return bool(np.count_nonzero(self.is_centre) == self.is_centre.size)
+
 
 def find_anchors(proper: ProperGraph, positioned: Positioned) -> Anchors:
     problem = proper.problem
-    slots = np.array((proper.uppers[proper.starts[:-1]], proper.lowers[proper.starts[1:] - 1]))
-    points = np.stack((positioned.xs[slots], positioned.ys[proper.levels[slots]]), axis=-1)
-    anchors = Anchors(
-        points, np.ones(slots.shape, np.bool_), {}, {}, np.zeros(slots.shape, np.bool_)
-    )
-    onward = np.array((proper.lowers[proper.starts[:-1]], proper.uppers[proper.starts[1:] - 1]))
-    steps = np.stack((positioned.xs[onward], positioned.ys[proper.levels[onward]]), -1) - points
+    places = proper.levels, positioned.xs, positioned.ys
+    slots, points = _edge_ends(proper.starts, proper.uppers, proper.lowers, *places)
+    nodes, is_joined = np.array(problem.downward(proper.layers)[1:]), np.zeros(slots.shape, bool)
+    anchors = Anchors(nodes, points, ~is_joined, {}, {}, is_joined)
+    joining = [
+        index
+        for index, edge in enumerate(problem.graph.edges)
+        if edge.attrs and ("sametail" in edge.attrs or "samehead" in edge.attrs)
+    ]
+    if not (problem.has_ports or joining):
+        return anchors
+    onward, steps = _edge_ends(proper.starts, proper.lowers, proper.uppers, *places)
+    steps -= points
     waiting, at_fields = defaultdict(list), defaultdict(list)
     facing: dict[tuple[int, int], float] = {}
     ported = ported_ends(problem, proper.layers)
@@ -96,9 +108,25 @@ def find_anchors(proper: ProperGraph, positioned: Positioned) -> Anchors:
             anchors.slopes[end, index] = 0.0
         elif abs(slope) > flattest:
             anchors.slopes[end, index] = np.clip(slope / 2, -_FLATTEST_LEAD, _FLATTEST_LEAD)
-    _join_ends(proper, anchors, steps)
+    _join_ends(proper, anchors, steps, joining)
     _lay_lanes(problem, positioned, anchors, waiting)
     return anchors
+
+
+@kernel
+def _edge_ends(
+    starts: Ints, at_first: Ints, at_last: Ints, levels: Ints, xs: Floats, ys: Floats
+) -> tuple[Ints, Floats]:
+    """Return a slot of each edge's first segment and one of its last, and where they are."""
+    count = len(starts) - 1
+    slots, points = np.empty((2, count), np.int64), np.empty((2, count, 2), np.float64)
+    for edge in range(count):
+        slots[TOP, edge] = at_first[starts[edge]]
+        slots[BOTTOM, edge] = at_last[starts[edge + 1] - 1]
+        for end in range(2):
+            slot = slots[end, edge]
+            points[end, edge, 0], points[end, edge, 1] = xs[slot], ys[levels[slot]]
+    return slots, points
 
 
 def _lay_lanes(
@@ -172,12 +200,11 @@ def _along_field(size: tuple[float, float], margin: float, steps: Floats) -> Flo
     return shifts
 
 
-def _join_ends(proper: ProperGraph, anchors: Anchors, steps: Floats) -> None:
+def _join_ends(proper: ProperGraph, anchors: Anchors, steps: Floats, edges: list[int]) -> None:
     """Give the ends with one ``samehead`` or ``sametail`` one point."""
     problem, groups = proper.problem, defaultdict(list)
-    for edge, attrs in [
-        (i, edge.attrs) for i, edge in enumerate(problem.graph.edges) if edge.attrs
-    ]:
+    for edge in edges:
+        attrs = problem.graph.edges[edge].attrs
         nodes = problem.sources[edge], problem.targets[edge]
         for name, (node, other) in (("sametail", nodes), ("samehead", nodes[::-1])):
             if attrs.get(name) and proper.layers[node] != proper.layers[other]:
@@ -198,15 +225,12 @@ def _join_ends(proper: ProperGraph, anchors: Anchors, steps: Floats) -> None:
             anchors.is_centre[end, indices], anchors.is_joined[end, indices] = False, True
 
 
-def tips(proper: ProperGraph, anchors: Anchors, towards: Floats) -> Floats:
-    """Move the anchors at centres out to the outline, each heading for the given point."""
-    problem, layers = proper.problem, proper.layers
-    sources, targets = problem.sources[proper.edges], problem.targets[proper.edges]
-    uppers = np.where(layers[sources] < layers[targets], sources, targets)
-    nodes = np.concatenate((uppers, sources + targets - uppers))
-    steps = outline_points(problem, nodes, (towards - anchors.points).reshape(-1, 2))
-    moved: Floats = anchors.points + steps.reshape(towards.shape) * anchors.is_centre[:, :, None]
-    return moved
+def tips(problem: Problem, anchors: Anchors, headings: Floats) -> Floats:
+    """Move the anchors at centres out to the outline, each with the given heading."""
+    steps = outline_points(problem, anchors.nodes.ravel(), headings.reshape(-1, 2))
+    if not anchors.all_at_centres:
+        steps[~anchors.is_centre.ravel()] = 0
+    return anchors.points + steps.reshape(headings.shape)
 
 
 def lane_curve(lane: Lane, anchor: Floats, onward: Floats) -> Floats:

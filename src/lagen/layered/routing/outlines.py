@@ -3,7 +3,8 @@
 import numpy as np
 
 from lagen.algorithms.arrays import Floats, Ints
-from lagen.layered.model.directions import from_drawing, to_drawing
+from lagen.algorithms.compiled import inner, kernel
+from lagen.layered.model.directions import AXES, from_drawing
 from lagen.layered.model.problem import Problem
 
 #: The axes along a layer and across the layers.
@@ -15,31 +16,48 @@ _CHUNK = 20_000
 
 def outline_points(problem: Problem, nodes: Ints, headings: Floats) -> Floats:
     """Return, relative to each node's centre, where its heading leaves its outline."""
-    measures = problem.measures
-    headings = to_drawing(headings, problem.direction)
-    x, y = (headings / np.maximum(measures.sizes[nodes], _TINY)).T
-    scales = 0.5 / np.maximum(np.hypot(x, y), _TINY)
-    outlines = measures.outline_of[nodes]
-    for outline in np.unique(outlines[outlines > 0]) if outlines.any() else ():
-        chosen = (outlines == outline).nonzero()[0]
-        corners = measures.outlines.of(outline)
-        scales[chosen] = np.minimum(
-            _polygon_scales(corners, x[chosen], y[chosen]),
-            0.5 / np.maximum(np.maximum(abs(x[chosen]), abs(y[chosen])), _TINY),
-        )
-    return from_drawing(headings * scales[:, None], problem.direction)
+    measures, axes = problem.measures, AXES[problem.direction]
+    return _outline_points(
+        measures.sizes, measures.outline_of, *measures.outlines, axes, nodes, headings
+    )
 
 
-def _polygon_scales(corners: Floats, x: Floats, y: Floats) -> Floats:
-    """Find by its angle the side of a star-shaped polygon that each ray hits."""
-    angles = np.arctan2(corners[:, 1], corners[:, 0])
-    order = np.argsort(angles)
-    after = np.searchsorted(angles[order], np.arctan2(y, x))
-    start = corners[order[after - 1]]
-    along = corners[order[after % len(order)]] - start
-    reach = abs(start[:, 0] * along[:, 1] - start[:, 1] * along[:, 0])
-    scales: Floats = reach / np.maximum(abs(x * along[:, 1] - y * along[:, 0]), _TINY**2)
-    return scales
+@kernel
+def _outline_points(
+    sizes: Floats,
+    outline_of: Ints,
+    corners: Floats,
+    starts: Ints,
+    axes: Floats,
+    nodes: Ints,
+    headings: Floats,
+) -> Floats:
+    points = np.empty((len(nodes), 2), np.float64)
+    for index, node in enumerate(nodes):
+        along, across, outline = headings[index, 0], headings[index, 1], outline_of[node]
+        x = (along * axes[0, 0] + across * axes[1, 0]) / max(sizes[node, 0], _TINY)
+        y = (along * axes[0, 1] + across * axes[1, 1]) / max(sizes[node, 1], _TINY)
+        if outline:
+            scale = _polygon_scale(corners, starts[outline], starts[outline + 1], x, y)
+            scale = min(scale, 0.5 / max(max(abs(x), abs(y)), _TINY))
+        else:
+            scale = 0.5 / max(np.sqrt(x * x + y * y), _TINY)
+        points[index, 0], points[index, 1] = along * scale, across * scale
+    return points
+
+
+@inner
+def _polygon_scale(corners: Floats, first: int, end: int, x: float, y: float) -> float:
+    """Return the multiple of a vector at which its ray last meets a side of a polygon."""
+    scale, before = 0.0, end - 1
+    for corner in range(first, end):
+        from_x, from_y = corners[before, 0], corners[before, 1]
+        to_x, to_y = corners[corner, 0], corners[corner, 1]
+        from_side, to_side = x * from_y - y * from_x, x * to_y - y * to_x
+        if from_side * to_side <= 0 and from_side != to_side:
+            scale = max(scale, (from_x * to_y - from_y * to_x) / (to_side - from_side))
+        before = corner
+    return scale
 
 
 def depths(problem: Problem, nodes: Ints, offsets: Floats, ways: Ints, axis: int) -> Floats:

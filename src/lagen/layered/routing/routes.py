@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lagen.algorithms.arrays import Floats, Ints
-from lagen.algorithms.digraph import offsets, ranges
+from lagen.algorithms.compiled import kernel
+from lagen.algorithms.digraph import offsets
 from lagen.layered.model.proper_graph import LABEL_GAP, ProperGraph
 from lagen.layered.model.stages import Positioned
 from lagen.layered.routing.anchors import TOP, Anchors, lane_curve
@@ -71,13 +72,7 @@ def _assemble(
             np.insert(points, places, np.concatenate(pieces), axis=0),
             starts + added.cumsum(),
         )
-    upward = (
-        proper.layers[problem.sources[proper.edges]] > proper.layers[problem.targets[proper.edges]]
-    )
-    if upward.any():
-        counts = np.diff(starts)[upward]
-        turning = ranges(starts[:-1][upward], counts)
-        points[turning] = points[(starts[:-1] + starts[1:] - 1)[upward].repeat(counts) - turning]
+    _point_as_written(points, starts, proper.edges, problem.sources, anchors.nodes)
     if not others:
         return Paths(points, starts)
     sizes = np.zeros(len(problem.sources), np.int64)
@@ -88,6 +83,19 @@ def _assemble(
     sizes[edges] = [len(path) for path in paths]
     points = np.insert(points, places_before.repeat(sizes[edges]), np.concatenate(paths), axis=0)
     return Paths(points, offsets(sizes))
+
+
+@kernel
+def _point_as_written(
+    points: Floats, starts: Ints, edges: Ints, sources: Ints, nodes: Ints
+) -> None:
+    """Turn around the paths of the edges whose source is their lower node."""
+    for index, edge in enumerate(edges):
+        first, last = starts[index], starts[index + 1] - 1
+        while sources[edge] != nodes[TOP, index] and first < last:
+            for axis in range(2):
+                points[first, axis], points[last, axis] = points[last, axis], points[first, axis]
+            first, last = first + 1, last - 1
 
 
 def other_curves(proper: ProperGraph, positioned: Positioned) -> dict[int, Floats]:
@@ -131,7 +139,7 @@ def finish_routes(
     points = _assemble(proper, anchors, points, flatten, others)
     if curves:
         curves = _assemble(proper, anchors, curves, np.asarray, others)
-    plain = bool(anchors.is_centre.all()) and len(others) == len(proper.loops)
+    plain = anchors.all_at_centres and len(others) == len(proper.loops)
     labels = label_centres(proper, positioned, points)
     if ends := unclipped_ends(proper.problem, positioned.centres):
         points, plain = extend(points, ends, 1, square=False), False

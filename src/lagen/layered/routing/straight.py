@@ -13,6 +13,8 @@ from lagen.model.drawing import Paths
 def route(proper: ProperGraph, positioned: Positioned, context: Context) -> Routes:
     """Join the outlines directly. Long edges may pass through nodes, and parallel ones coincide."""
     anchors = find_anchors(proper, positioned)
-    ends = tips(proper, anchors, anchors.points[::-1])
-    points = Paths(ends.transpose(1, 0, 2).reshape(-1, 2), 2 * np.arange(len(proper.edges) + 1))
+    ends = tips(proper.problem, anchors, anchors.points[::-1] - anchors.points)
+    points = Paths(
+        ends.transpose(1, 0, 2).copy().reshape(-1, 2), 2 * np.arange(len(proper.edges) + 1)
+    )
     return finish_routes(proper, positioned, anchors, points)

@@ -22,10 +22,11 @@ class PlacedTitle(NamedTuple):
 
 def place_titles(proper: ProperGraph, positioned: Positioned) -> list[PlacedTitle]:
     """Put each title as near to where it would like to be as the edges allow."""
+    if not proper.problem.clusters:
+        return []
     titles, placed = Titles(proper, positioned.xs), []
     bands = positioned.ys + positioned.half_heights * [[-1], [1]]
     for title in titles.all:
-        assert proper.problem.clusters
         cluster = np.column_stack(
             (positioned.xs[title.walls[0]], positioned.cluster_ys[title.cluster])
         )
@@ -62,11 +63,13 @@ def _best_place(wished: float, ranges: Floats, slants: Floats) -> float:
 
 def level_bands(proper: ProperGraph, positioned: Positioned, titles: list[PlacedTitle]) -> Floats:
     """Return in two rows how far the things on each level reach above and below its y."""
-    bands = np.tile(positioned.half_heights, (2, 1))
-    # An edge that passes just above or below a label must not be nearer to it than its own.
-    label_levels = proper.levels[[*proper.label_slots.values()]]
-    bands[:, label_levels] += min(LABEL_GAP, proper.problem.layer_gap / 8)
-    for side, slots in enumerate(proper.overhangs > 0):
+    bands = np.array((positioned.half_heights, positioned.half_heights))
+    if proper.label_slots:
+        # An edge that passes just above or below a label must not be nearer to it than its own.
+        label_levels = proper.levels[[*proper.label_slots.values()]]
+        bands[:, label_levels] += min(LABEL_GAP, proper.problem.layer_gap / 8)
+    for side in range(2 if np.count_nonzero(proper.overhangs) else 0):
+        slots = proper.overhangs[side] > 0
         levels = proper.levels[slots]
         reaches = positioned.half_heights[levels] + proper.overhangs[side, slots]
         np.maximum.at(bands[side], levels, reaches)

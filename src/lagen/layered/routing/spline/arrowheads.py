@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from lagen.algorithms.arrays import Bools, Floats, Ints
-from lagen.algorithms.compiled import inner, kernel
-from lagen.layered.model.directions import from_drawing
+from lagen.algorithms.compiled import fused, inner, kernel
+from lagen.algorithms.digraph import group_by
+from lagen.algorithms.sorting import sort_groups
 from lagen.layered.model.problem import Problem
-from lagen.layered.model.proper_graph import ProperGraph
 from lagen.layered.routing.anchors import Anchors
 
 #: The distance between two ends, measured across their lines, and the most along the outline.
@@ -16,34 +16,51 @@ _PITCH, _WIDEST_PITCH = 8.0, 16.0
 _TOLERANCE = 1e-3
 
 
-def spread_headings(proper: ProperGraph, anchors: Anchors, headings: Floats) -> Floats:
+def spread_headings(problem: Problem, anchors: Anchors, headings: Floats) -> None:
     """Turn the headings from the nodes' centres, so that the ends on the outline stand apart.
 
     An end's *place* is its way along the node's box from the middle of the side that it leaves.
     The outermost ends stay, and the others keep their order, so no edge gets in another's way.
     """
-    slots = np.array((proper.uppers[proper.starts[:-1]], proper.lowers[proper.starts[1:] - 1]))
-    halves = np.ones((len(proper.levels), 2))
-    halves[proper.node_slots] = np.maximum(proper.problem.sizes / 2, 1e-6)
-    sides = (2 * slots + np.arange(2)[:, None]).ravel()
-    is_even = np.zeros(len(proper.levels), np.bool_)
-    is_even[proper.node_slots] = _even_outlines(proper.problem)[proper.problem.measures.outline_of]
-    may_move = is_even.repeat(2)
-    may_move[sides[~anchors.is_centre.ravel()]] = False
-    ends = may_move[sides].nonzero()[0]
-    turned = headings.reshape(-1, 2).copy()
-    slopes = turned[:, 0] / np.maximum(abs(turned[:, 1]), 1e-9)
-    ends = ends[np.lexsort((slopes[ends], sides[ends]))]
-    _turn(ends, sides[ends], slopes, halves, turned)
-    return turned.reshape(headings.shape)
+    measures, along = problem.measures, int(problem.direction in ("LR", "RL"))
+    is_even = _even_outlines(*measures.outlines, along)[measures.outline_of]
+    sides, slopes = _sides(anchors.nodes, anchors.is_centre, is_even, headings)
+    starts, ends = group_by(sides, 2 * len(is_even) + 1)
+    sort_groups(starts, ends, slopes)
+    ends = ends[: starts[-2]]
+    _turn(ends, sides[ends], slopes, problem.sizes, headings.reshape(-1, 2))
 
 
 @kernel
-def _turn(ends: Ints, sides: Ints, slopes: Floats, halves: Floats, headings: Floats) -> None:
+def _sides(nodes: Ints, is_centre: Bools, is_even: Bools, headings: Floats) -> tuple[Ints, Floats]:
+    """Number the side of a node that each end is at, and return also its slope.
+
+    Ends that must stay get the number after the last.
+    """
+    count, staying = nodes.shape[1], 2 * len(is_even)
+    sides, slopes = np.empty(2 * count, np.int64), np.empty(2 * count, np.float64)
+    for end in range(2):
+        has_port = np.zeros(len(is_even), np.bool_)
+        for edge in range(count):
+            has_port[nodes[end, edge]] |= not is_centre[end, edge]
+        for edge in range(count):
+            node, index = nodes[end, edge], end * count + edge
+            sides[index] = 2 * node + end if is_even[node] and not has_port[node] else staying
+            slopes[index] = headings[end, edge, 0] / max(abs(headings[end, edge, 1]), 1e-9)
+    return sides, slopes
+
+
+@fused
+def _halves(sizes: Floats, side: int) -> tuple[float, float]:
+    return max(sizes[side // 2, 0] / 2, 1e-6), max(sizes[side // 2, 1] / 2, 1e-6)
+
+
+@kernel
+def _turn(ends: Ints, sides: Ints, slopes: Floats, sizes: Floats, headings: Floats) -> None:
     table = np.zeros((3, len(ends)), np.float64)
     pitches, places, spread = table[0], table[1], table[2]
     for index, end in enumerate(ends):
-        width, height = halves[sides[index] // 2, 0], halves[sides[index] // 2, 1]
+        width, height = _halves(sizes, sides[index])
         steepness = max(abs(slopes[end]), 1e-9)
         place, pitch = steepness * height, _PITCH * math.hypot(1.0, steepness)
         if place > width:
@@ -53,25 +70,33 @@ def _turn(ends: Ints, sides: Ints, slopes: Floats, halves: Floats, headings: Flo
     _spread(sides, pitches, spread)
     for index, end in enumerate(ends):
         if spread[index] != places[index]:
-            width, height = halves[sides[index] // 2, 0], halves[sides[index] // 2, 1]
+            width, height = _halves(sizes, sides[index])
             depth = height - max(abs(spread[index]) - width, 0.0)
             headings[end, 0] = min(max(spread[index], -width), width)
             headings[end, 1] = depth * np.sign(headings[end, 1])
 
 
-def _even_outlines(problem: Problem) -> Bools:
+@kernel
+def _even_outlines(corners: Floats, starts: Ints, mirrored_axis: int) -> Bools:
     """Mark the convex outlines that are their own mirror image.
 
     On those an edge from one side can reach every point up to the middle without cutting the node.
     """
-    outlines = problem.measures.outlines
-    is_even = np.ones(len(outlines.starts) - 1, np.bool_)
-    for index in range(1, len(is_even)):
-        corners = from_drawing(outlines.of(index), problem.direction) @ (1, 1j)
-        sides = np.roll(corners, 1) - corners
-        turns = (sides * np.roll(sides, 1).conj()).imag
-        is_mirrored = abs(corners + corners[:, None].conj()).min(axis=1).max() < _TOLERANCE
-        is_even[index] = is_mirrored and min(turns.max(), -turns.min()) < _TOLERANCE**2
+    is_even = np.empty(len(starts) - 1, np.bool_)
+    for outline in range(len(is_even)):
+        own = corners[starts[outline] : starts[outline + 1]]
+        least_turn = most_turn = farthest = 0.0
+        for corner in range(len(own)):
+            second, third = (corner + 1) % len(own), (corner + 2) % len(own)
+            turn = (own[second, 0] - own[corner, 0]) * (own[third, 1] - own[second, 1])
+            turn -= (own[second, 1] - own[corner, 1]) * (own[third, 0] - own[second, 0])
+            least_turn, most_turn, nearest = min(least_turn, turn), max(most_turn, turn), math.inf
+            for other in range(len(own)):
+                along = own[corner, mirrored_axis] + own[other, mirrored_axis]
+                across = own[corner, 1 - mirrored_axis] - own[other, 1 - mirrored_axis]
+                nearest = min(nearest, along * along + across * across)
+            farthest = max(farthest, nearest)
+        is_even[outline] = max(farthest, min(most_turn, -least_turn)) < _TOLERANCE**2
     return is_even
 
 

@@ -1,8 +1,7 @@
 """The control points of the edges, each with the room that it has to slide on its guide line."""
 
+import math
 from typing import NamedTuple
-
-import numpy as np
 
 from lagen.algorithms.arrays import Bools, Floats, Int32s
 from lagen.algorithms.compiled import fused, inner
@@ -26,16 +25,21 @@ class ControlPoints(NamedTuple):
     is_held: Bools
 
 
-def make_control_points(guides: GuideLines, limits: Limits, dummies_move: bool) -> ControlPoints:
-    """Hold the anchors, the corners at ports and of parallel edges, and if need be the dummies."""
-    count = len(guides.xs)
-    is_held = guides.is_anchor.copy()
-    corners = is_held.reshape(-1, 4)
-    if not dummies_move:
-        corners[:, 1:3], corners[:, ::3] = ~corners[:, ::3], True
-    corners[:, 1:3] |= (limits.biases != 0)[:, None] | ~np.isnan(limits.leads.T)
-    neighbours, pitches = np.zeros((2, count), np.int32), np.full((2, count), -FAR)
-    return ControlPoints(neighbours, pitches, np.empty((4, count)), is_held)
+@inner
+def hold(guides: GuideLines, limits: Limits, controls: ControlPoints, dummies_move: bool) -> None:
+    """Hold the anchors, the corners at ports and of parallel edges, and if need be the dummies.
+
+    No point has a neighbour yet.
+    """
+    for segment in range(len(limits.biases)):
+        for end in range(2):
+            inside, outside = 4 * segment + 3 * end, 4 * segment + 1 + end
+            is_aimed = limits.biases[segment] != 0 or not math.isnan(limits.leads[end, segment])
+            controls.is_held[inside] = guides.is_anchor[inside] or not dummies_move
+            controls.is_held[outside] = is_aimed or not (dummies_move or guides.is_anchor[inside])
+    for side in range(2):
+        for point in range(len(guides.xs)):
+            controls.neighbours[side, point], controls.pitches[side, point] = 0, -FAR
 
 
 @inner

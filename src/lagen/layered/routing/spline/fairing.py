@@ -8,7 +8,7 @@ from lagen.algorithms.arrays import Ints
 from lagen.algorithms.compiled import inner, kernel
 from lagen.layered.routing.spline.control_points import (
     ControlPoints,
-    make_control_points,
+    hold,
     slide,
     start_upright,
 )
@@ -23,21 +23,18 @@ _OVERSHOOT = 1.7
 _SETTLED, _PATIENCE = 0.004, 4
 
 
+@kernel
 def fair(guides: GuideLines, limits: Limits, rounds: int, dummies_move: bool) -> None:
     """Aim all corners at straight lines, pull the edges taut, and then relax their bends."""
-    controls = make_control_points(guides, limits, dummies_move)
-    _fair(guides, limits, controls, np.empty(len(guides.xs), np.int64), rounds, dummies_move)
-
-
-@kernel
-def _fair(
-    guides: GuideLines,
-    limits: Limits,
-    controls: ControlPoints,
-    scratch: Ints,
-    rounds: int,
-    dummies_move: bool,
-) -> None:
+    count = len(guides.xs)
+    controls = ControlPoints(
+        np.empty((2, count), np.int32),
+        np.empty((2, count), np.float64),
+        np.empty((4, count), np.float64),
+        np.empty(count, np.bool_),
+    )
+    scratch = np.empty(count, np.int64)
+    hold(guides, limits, controls, dummies_move)
     for end in range(2):
         start_upright(guides, limits, controls, end)
     _aim(guides, limits, controls, scratch)

@@ -8,12 +8,14 @@ corners start upright, and then slide as far as their neighbours on the guide li
 allow. A crossing may then move on along its two edges.
 """
 
-from typing import NamedTuple
+import math
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lagen.algorithms.arrays import Bools, Floats, Int32s, Ints
-from lagen.algorithms.compiled import kernel
+from lagen.algorithms.compiled import inner, kernel
 from lagen.layered.model.proper_graph import ProperGraph
 from lagen.layered.model.stages import Positioned
 from lagen.layered.routing.anchors import BOTTOM, TOP, Anchors
@@ -58,107 +60,162 @@ def lay_guide_lines(
     proper: ProperGraph, positioned: Positioned, anchors: Anchors, bands: Floats, tight: bool
 ) -> GuideLines:
     """Place the guide lines, and put all corners above or below their slots."""
-    slots, count = np.array((proper.uppers, proper.lowers)), 4 * len(proper.uppers)
-    xs, levels = positioned.xs[slots], proper.levels[slots]
-    # The share of each gap that a guide line in it may round its corners over.
-    shares = np.full(len(positioned.ys), 0.25)
-    if tight:
-        widest = np.ones(len(shares))
-        np.maximum.at(widest, levels[TOP], abs(xs[TOP] - xs[BOTTOM]))
-        shares = np.minimum(shares, max(_TIGHTNESS / len(proper.uppers), 3.0) / 2 / widest)
-    guide_count = 4 * (len(shares) - 1)
-    laid = GuideLines(
-        np.empty(count),
-        np.empty(count),
-        np.zeros(count, np.bool_),
-        np.empty(count, np.int32),
-        np.empty(guide_count),
-        np.empty(guide_count),
-    )
+    widest_turn = max(_TIGHTNESS / len(proper.uppers), 3.0) / 2 if tight else math.inf
     halves = np.maximum(bands, proper.problem.layer_gap / 8)
-    _place(laid, positioned.ys.copy(), halves, shares, xs, levels)
-    ends = end_points(proper)
-    laid.xs[ends], laid.ys[ends] = anchors.points[:, :, 0], anchors.points[:, :, 1]
-    laid.is_anchor[ends] = True
-    return laid
+    segments = proper.starts, proper.uppers, proper.lowers
+    places = proper.levels, positioned.xs, positioned.ys
+    return GuideLines(*_lay(*segments, *places, halves, anchors.points, widest_turn))
 
 
 @kernel
-def _place(
-    guides: GuideLines, ys: Floats, halves: Floats, shares: Floats, xs: Floats, levels: Ints
-) -> None:
+def _lay(
+    starts: Ints,
+    uppers: Ints,
+    lowers: Ints,
+    levels: Ints,
+    slot_xs: Floats,
+    level_ys: Floats,
+    halves: Floats,
+    anchors: Floats,
+    widest_turn: float,
+) -> tuple[Floats, Floats, Bools, Int32s, Floats, Floats]:
+    gaps, count = len(level_ys) - 1, 4 * len(uppers)
+    widest = np.zeros(gaps, np.float64)
+    for segment in range(len(uppers)):
+        level, width = levels[uppers[segment]], slot_xs[uppers[segment]] - slot_xs[lowers[segment]]
+        widest[level] = max(widest[level], abs(width))
+    guide_ys, radii = np.empty(4 * gaps, np.float64), np.empty(4 * gaps, np.float64)
     # The last level of one component and the first of the next get guide lines too, but no corners.
-    for level in range(len(ys) - 1):
-        radius = (ys[level + 1] - ys[level] - halves[1, level] - halves[0, level + 1]) * shares[
-            level
-        ]
+    for level in range(gaps):
+        gap = level_ys[level + 1] - level_ys[level] - halves[1, level] - halves[0, level + 1]
+        radius = gap * min(0.25, widest_turn / max(widest[level], 1.0))
         for end in range(2):
             inside, outside, way = 4 * level + 3 * end, 4 * level + 1 + end, 1 - 2 * end
-            y, half = ys[level + end], halves[1 - end, level + end]
-            guides.guide_ys[inside], guides.radii[inside] = y + way * half / 2, half / 2
-            guides.guide_ys[outside], guides.radii[outside] = y + way * (half + radius), radius
-    for point in range(len(guides.xs)):
+            y, half = level_ys[level + end], halves[1 - end, level + end]
+            guide_ys[inside], radii[inside] = y + way * half / 2, half / 2
+            guide_ys[outside], radii[outside] = y + way * (half + radius), radius
+    xs, ys = np.empty(count, np.float64), np.empty(count, np.float64)
+    is_anchor, guides = np.zeros(count, np.bool_), np.empty(count, np.int32)
+    for point in range(count):
         # Each end takes the guide lines next to its own level, since a vertical segment spans many.
-        segment, end = point // 4, point // 2 % 2
-        guides.guides[point] = 4 * (levels[end, segment] - end) + point % 4
-        guides.xs[point], guides.ys[point] = xs[end, segment], guides.guide_ys[guides.guides[point]]
-
-
-def end_points(proper: ProperGraph) -> Ints:
-    """Return the first and the last point of each edge."""
-    return np.array((4 * proper.starts[:-1], 4 * proper.starts[1:] - 1))
+        end = point // 2 % 2
+        slot = lowers[point // 4] if end else uppers[point // 4]
+        guides[point] = 4 * (levels[slot] - end) + point % 4
+        xs[point], ys[point] = slot_xs[slot], guide_ys[guides[point]]
+    for edge in range(len(starts) - 1):
+        for end in range(2):
+            point = 4 * starts[edge + end] - end
+            xs[point], ys[point] = anchors[end, edge, 0], anchors[end, edge, 1]
+            is_anchor[point] = True
+    return xs, ys, is_anchor, guides, guide_ys, radii
 
 
 def find_limits(
     proper: ProperGraph, positioned: Positioned, anchors: Anchors, guides: GuideLines, spans: Floats
 ) -> Limits:
-    """Work out the order of the corners and the room they have. Takes O(S log S) for S segments."""
-    slots = np.array((proper.uppers, proper.lowers))
-    centres = positioned.xs[slots]
-    keys = slots * len(proper.levels) + slots[::-1]
-    if anchors.is_centre.all():
-        orders = np.argsort(keys, kind="stable")
+    """Work out the order of the corners and the room they have.
+
+    The proper graph may hold only some of its segments, if guides and spans have the same.
+    """
+    slots, edge_of = np.array((proper.uppers, proper.lowers)), proper.edge_of
+    if anchors.all_at_centres:
+        orders = _orders_by_slots(slots)
     else:
-        leads = np.array((guides.xs[::4], guides.xs[3::4]))
-        ends, indices = anchors.is_joined.nonzero()
-        joined = ends, proper.starts[indices + ends] - ends
-        leads[joined] = centres[joined]
-        orders = np.array(
-            [np.lexsort((leads[1 - e], keys[e], leads[e], slots[e])) for e in (TOP, BOTTOM)]
-        )
-    half_widths = np.zeros(len(proper.levels))
-    half_widths[proper.node_slots] = proper.problem.sizes[:, 0] / 2
-    is_plain = (anchors.is_centre[TOP] & anchors.is_centre[BOTTOM])[proper.edge_of]
+        orders = _orders_at_ports(slots, positioned, anchors.is_joined[:, edge_of], guides)
+    centres, half_widths, leads, biases = _describe_ends(
+        *(slots, orders, edge_of, guides.is_anchor, positioned.xs),
+        *(anchors.nodes, anchors.is_centre, proper.problem.sizes),
+    )
+    if anchors.slopes:
+        given = np.full(anchors.nodes.shape, np.nan)
+        given[*zip(*anchors.slopes, strict=True)] = list(anchors.slopes.values())
+        np.copyto(leads, given[:, edge_of], where=_of_ends(guides.is_anchor))
     is_passable = ~guides.is_anchor
     if proper.label_slots:
         # Labels stand in the order of their slots, and so must the edges beside them.
-        is_label = np.isin(slots, list(proper.label_slots.values()))
-        is_passable.reshape(-1, 4)[:, ::3] &= ~is_label.T
-    return Limits(
-        slots,
-        orders,
-        centres,
-        half_widths[slots],
-        spans,
-        _port_leads(proper, anchors),
-        _twin_biases(keys[TOP], orders[TOP], is_plain),
-        is_passable,
+        is_label = np.zeros(len(proper.levels), np.bool_)
+        is_label[list(proper.label_slots.values())] = True
+        _of_ends(is_passable)[is_label[slots]] = False
+    return Limits(slots, orders, centres, half_widths, spans, leads, biases, is_passable)
+
+
+def _of_ends(of_points: NDArray[Any]) -> NDArray[Any]:
+    """View the values at the segments' first and last points as two rows."""
+    return of_points.reshape(-1, 4).T[::3]
+
+
+@kernel
+def _orders_by_slots(slots: Ints) -> Ints:
+    """Sort the segments by the slot at each end, and then by the other one."""
+    orders = np.empty((2, slots.shape[1]), np.int64)
+    least, most = slots[TOP, 0] if slots.shape[1] else 0, 0
+    for segment in range(slots.shape[1]):
+        least, most = min(least, slots[TOP, segment]), max(most, slots[BOTTOM, segment])
+        orders[TOP, segment] = segment
+    # Each stable sort by one end leaves the order by the other among its ties.
+    for turn in range(3):
+        end = 1 - turn % 2
+        starts = np.zeros(most - least + 2, np.int64)
+        for slot in slots[end]:
+            starts[slot - least + 1] += 1
+        for index in range(1, len(starts)):
+            starts[index] += starts[index - 1]
+        for segment in orders[1 - end]:
+            orders[end, starts[slots[end, segment] - least]] = segment
+            starts[slots[end, segment] - least] += 1
+    return orders
+
+
+def _orders_at_ports(
+    slots: Ints, positioned: Positioned, is_joined: Bools, guides: GuideLines
+) -> Ints:
+    """Sort the segments at each slot by where their ends lie."""
+    xs = np.where(is_joined & _of_ends(guides.is_anchor), positioned.xs[slots], _of_ends(guides.xs))
+    return np.array(
+        [np.lexsort((xs[1 - end], slots[1 - end], xs[end], slots[end])) for end in (TOP, BOTTOM)]
     )
 
 
-def _port_leads(proper: ProperGraph, anchors: Anchors) -> Floats:
-    leads = np.full((2, len(proper.uppers)), np.nan)
-    for (end, index), slope in anchors.slopes.items():
-        leads[end, proper.starts[index + end] - end] = slope
-    return leads
+@kernel
+def _describe_ends(
+    slots: Ints,
+    orders: Ints,
+    edge_of: Ints,
+    is_anchor: Bools,
+    xs: Floats,
+    nodes: Ints,
+    is_centre: Bools,
+    sizes: Floats,
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """Return the ``centres``, ``half_widths``, free ``leads`` and ``biases`` of the limits."""
+    count = len(edge_of)
+    table, biases = np.empty((3, 2, count), np.float64), np.zeros(count, np.float64)
+    for segment in range(count):
+        for end in range(2):
+            half = 0.0
+            if is_anchor[4 * segment + 3 * end]:
+                half = sizes[nodes[end, edge_of[segment]], 0] / 2
+            table[0, end, segment] = xs[slots[end, segment]]
+            table[1, end, segment], table[2, end, segment] = half, math.nan
+    _part_twins(slots, orders[TOP], edge_of, is_centre, np.empty(count, np.int64), biases)
+    return table[0], table[1], table[2], biases
 
 
-def _twin_biases(keys: Ints, order: Ints, is_plain: Bools) -> Floats:
-    biases = np.zeros(len(keys))
-    ascending = keys[order]
-    if (ascending[1:] == ascending[:-1]).any():
-        order = order[is_plain[order]]
-        _, firsts, counts = np.unique(keys[order], return_index=True, return_counts=True)
-        middles = (firsts + (counts - 1) / 2).repeat(counts)
-        biases[order] = (np.arange(len(order)) - middles) * _TWIN_PITCH
-    return biases
+@inner
+def _part_twins(
+    slots: Ints, order: Ints, edge_of: Ints, is_centre: Bools, plain: Ints, biases: Floats
+) -> None:
+    """Set apart the segments without a port that join the same two slots."""
+    count = first = 0
+    for segment in order:
+        plain[count] = segment
+        count += int(is_centre[TOP, edge_of[segment]] and is_centre[BOTTOM, edge_of[segment]])
+    for end in range(1, count + 1):
+        if (
+            end == count
+            or slots[TOP, plain[end]] != slots[TOP, plain[first]]
+            or slots[BOTTOM, plain[end]] != slots[BOTTOM, plain[first]]
+        ):
+            for place in range(first, end):
+                biases[plain[place]] = (place - (first + end - 1) / 2) * _TWIN_PITCH
+            first = end

@@ -3,7 +3,8 @@
 import numpy as np
 
 from lagen.algorithms.arrays import Bools, Floats, Ints
-from lagen.layered.model.proper_graph import LABEL, ProperGraph
+from lagen.algorithms.compiled import inner, kernel
+from lagen.layered.model.proper_graph import DUMMY, LABEL, ProperGraph
 from lagen.layered.model.stages import Positioned
 from lagen.layered.positioning.components import component_bounds
 from lagen.layered.routing.anchors import BOTTOM, TOP
@@ -12,6 +13,9 @@ from lagen.layered.routing.titles import PlacedTitle, keep_off_titles
 
 FAR = 1e15
 _CLEARANCE = 6.0
+_NONE = -1
+_NO_BOUNDS = np.empty((2, 0))
+_NO_WALLS = np.empty(0, np.int64), np.empty(0, np.int64), np.empty((2, 0), np.int64)
 
 
 def free_spans(
@@ -19,36 +23,28 @@ def free_spans(
     positioned: Positioned,
     bands: Floats,
     titles: list[PlacedTitle],
-    ends: Floats,
+    corners: Floats,
     labels_follow: bool,
 ) -> Floats:
     """Return the span between the nearest obstacles on either side of each end of each segment.
 
-    ``ends`` has their xs, with the upper ends in row 0. If ``labels_follow``, an edge's own label
+    ``corners`` has the xs of each segment's four corners. If ``labels_follow``, an edge's own label
     is no obstacle to it.
     """
-    xs, slots = positioned.xs, np.array((proper.uppers, proper.lowers))
-    solid, count = proper.is_solid, len(xs)
-    numbers = np.arange(count)
-    nearest = np.empty((2, count), np.int64)
-    nearest[0, 0], nearest[1, -1] = -1, count
-    nearest[0, 1:] = np.maximum.accumulate(np.where(solid, numbers, -1))[:-1]
-    nearest[1, :-1] = np.minimum.accumulate(np.where(solid, numbers, count)[::-1])[-2::-1]
-    before, after = nearest[0, slots], nearest[1, slots]
-    if proper.problem.clusters:
-        is_shut = _walls_beside_titles(proper, positioned, titles)
-        _pass_open_walls(proper, is_shut, before, nearest[0])
-        _pass_open_walls(proper, is_shut, after, nearest[1])
-    lefts, rights, levels = xs - proper.extents[0], xs + proper.extents[1], proper.levels[slots]
-    spans = np.empty((*slots.shape, 2))
-    spans[..., 0] = np.minimum(rights[before] + _CLEARANCE, lefts[slots])
-    spans[..., 1] = np.maximum(lefts.take(after, mode="wrap") - _CLEARANCE, rights[slots])
-    least, most = -FAR, FAR
+    problem, xs, segments = proper.problem, positioned.xs, (proper.uppers, proper.lowers)
+    bounds, walls = _NO_BOUNDS, _NO_WALLS
     if len(proper.bases) > 2:
-        least, most = component_bounds(proper, xs, positioned.ys, FAR)[:, levels]
-    np.copyto(spans[..., 0], least, where=before < proper.level_starts[levels])
-    np.copyto(spans[..., 1], most, where=after >= proper.level_starts[levels + 1])
+        bounds = component_bounds(proper, xs, positioned.ys, FAR)
+    if clusters := problem.clusters:
+        edges = proper.edges[proper.edge_of]
+        homes = clusters.homes[np.array((problem.sources[edges], problem.targets[edges]))]
+        is_shut = _walls_beside_titles(proper, positioned, titles)
+        walls = np.where(is_shut, 0, abs(proper.walls)), clusters.parents, homes
+    spans = _between_obstacles(
+        *segments, proper.levels, proper.kinds, proper.extents, xs, bounds, *walls
+    )
     if proper.loops or proper.label_slots or proper.flat_courses:
+        slots, ends = np.array(segments), corners.reshape(-1, 4).T[::3]
         own = _own_reaches(proper, bands)[[[0], [1]], slots]
         if not labels_follow:
             own[((proper.kinds == LABEL) & (proper.extents > 0)).T[slots]] = 0
@@ -56,10 +52,67 @@ def free_spans(
             _part_twins(proper, positioned, own)
         spans[..., 0] = np.maximum(spans[..., 0], np.minimum(xs[slots] - own[..., 0], ends))
         spans[..., 1] = np.minimum(spans[..., 1], np.maximum(xs[slots] + own[..., 1], ends))
-    keep_off_titles(proper, titles, ends, slots, spans)
+    if titles:
+        keep_off_titles(proper, titles, corners.reshape(-1, 4).T[::3], np.array(segments), spans)
     if proper.columns is not None:
-        np.copyto(spans, xs[slots, None], where=proper.pinned_slots()[slots, None])
+        is_pinned = proper.pinned_slots()
+        for end, at_end in enumerate(segments):
+            np.copyto(spans[end], xs[at_end, None], where=is_pinned[at_end, None])
     return spans
+
+
+@kernel
+def _between_obstacles(
+    uppers: Ints,
+    lowers: Ints,
+    levels: Ints,
+    kinds: Ints,
+    extents: Floats,
+    xs: Floats,
+    bounds: Floats,
+    open_walls: Ints,
+    parents: Ints,
+    homes: Ints,
+) -> Floats:
+    """Return the spans up to the nearest solid slots, or else up to the levels' ``bounds``.
+
+    An edge looks past the open walls of a cluster that holds just one of its two ``homes``, since
+    it enters or leaves that anyway. Without bounds or clusters, those arrays are empty.
+    """
+    count = len(levels)
+    spans, nearest = np.empty((2, len(uppers), 2), np.float64), np.empty(count, np.int32)
+    for side in range(2):
+        way = 2 * side - 1
+        for step in range(count):
+            slot = count - 1 - step if side else step
+            if step == 0 or levels[slot + way] != levels[slot]:
+                nearest[slot] = _NONE
+            else:
+                nearest[slot] = nearest[slot + way] if kinds[slot + way] == DUMMY else slot + way
+        for segment in range(len(uppers)):
+            for end in range(2):
+                slot = lowers[segment] if end else uppers[segment]
+                obstacle = nearest[slot]
+                while obstacle != _NONE and len(parents):
+                    cluster = open_walls[obstacle]
+                    holds_tail = _holds(parents, cluster, homes[0, segment])
+                    if holds_tail == _holds(parents, cluster, homes[1, segment]):
+                        break
+                    obstacle = nearest[obstacle]
+                if obstacle == _NONE:
+                    limit = bounds[side, levels[slot]] if bounds.shape[1] else way * FAR
+                else:
+                    clear = way * xs[obstacle] - extents[1 - side, obstacle] - _CLEARANCE
+                    limit = way * max(clear, way * xs[slot] + extents[side, slot])
+                spans[end, segment, side] = limit
+    return spans
+
+
+@inner
+def _holds(parents: Ints, outer: int, cluster: int) -> bool:
+    while cluster > outer:
+        cluster = parents[cluster]
+    return cluster == outer
 
 
 def _own_reaches(proper: ProperGraph, bands: Floats) -> Floats:
@@ -102,23 +155,6 @@ def _part_twins(proper: ProperGraph, positioned: Positioned, reaches: Floats) ->
     for hops, side in ((order[firsts], 1), (order[lasts], 0)):
         for end, segments in ((BOTTOM, 2 * hops), (TOP, 2 * hops + 1)):
             reaches[end, segments, side] = np.minimum(reaches[end, segments, side], sway[hops])
-
-
-def _pass_open_walls(
-    proper: ProperGraph, is_shut: Bools, obstacles: Ints, next_solid: Ints
-) -> None:
-    """Look past the walls of clusters that an edge enters or leaves anyway."""
-    problem, edges = proper.problem, proper.edges[proper.edge_of]
-    assert problem.clusters
-    homes = problem.clusters.homes[[problem.sources[edges], problem.targets[edges]]]
-    for row in obstacles:
-        open_ends = np.arange(len(row))
-        while len(open_ends):
-            open_ends = open_ends[(row[open_ends] >= 0) & (row[open_ends] < len(next_solid))]
-            walls = abs(proper.walls[row[open_ends]])
-            holds = problem.clusters.holds(walls, homes[:, open_ends])
-            open_ends = open_ends[(holds[0] != holds[1]) & ~is_shut[row[open_ends]]]
-            row[open_ends] = next_solid[row[open_ends]]
 
 
 def _walls_beside_titles(
