@@ -3,6 +3,8 @@
 import os
 import subprocess
 import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pytest
 
@@ -31,20 +33,29 @@ def same(number):
 def answer(pair):
     return probe_helper.value() + same(pair.first)
 
+{before}
 with announcing_compilation(lambda: print("compiling")):
     print(answer(probe_helper.Pair(same(0), 100)))
+"""
+# Python itself may be installed where only root can read, so the rest of Numba is loaded first.
+BECOME_ANOTHER_USER = """
+import os
+answer.targetctx.refresh()
+answer.typingctx.refresh()
+os.setgroups([])
+os.setgid(54321)
+os.setuid(54321)
 """
 SCRIPT = "import lagen, sys; lagen.__path__.append(sys.argv[1]); import lagen.probe_caller"
 
 
 @pytest.fixture
 def answer(tmp_path):
-    (tmp_path / "probe_caller.py").write_text(CALLER)
-
-    def run_with(value=1, term=0, fields=("first", "second"), comment=""):
+    def run_with(value=1, term=0, fields=("first", "second"), comment="", before="", cache="cache"):
+        (tmp_path / "probe_caller.py").write_text(CALLER.format(before=before))
         (tmp_path / "probe_helper.py").write_text(comment + HELPER.format(*fields, value))
         (tmp_path / "probe_constants.py").write_text(f"TERM = {term}")
-        folders = {"NUMBA_CACHE_DIR": "cache", "HOME": "user", "XDG_CACHE_HOME": "user"}
+        folders = {"NUMBA_CACHE_DIR": cache, "HOME": "user", "XDG_CACHE_HOME": "user"}
         environment = os.environ | {name: str(tmp_path / path) for name, path in folders.items()}
         command = [sys.executable, "-B", "-c", SCRIPT, tmp_path]
         return subprocess.check_output(command, env=environment, text=True, timeout=120).split()
@@ -75,3 +86,12 @@ def test_reading_the_cache_writes_nothing(answer, tmp_path):
     assert answer() == ["1"]
     assert {path: path.stat().st_mtime_ns for path in (tmp_path / "cache").rglob("*")} == times
     assert not (tmp_path / "user").exists()
+
+
+def test_a_read_only_cache_that_another_user_has_filled_is_used(answer):
+    """Only root can be two users. For any other, the permissions stand in."""
+    with TemporaryDirectory() as cache:
+        assert answer(cache=cache) == ["compiling", "1"]
+        for path in (Path(cache), *Path(cache).rglob("*")):
+            path.chmod(0o555 if path.is_dir() else path.stat().st_mode & 0o444)
+        assert answer(cache=cache, before=BECOME_ANOTHER_USER * (os.geteuid() == 0)) == ["1"]
