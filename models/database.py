@@ -4,6 +4,7 @@ import math
 import sqlite3
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import islice
 from typing import Any
 
 from sqlalchemy import (
@@ -35,6 +36,8 @@ _DRIVERS = {
     "postgres": "postgresql+psycopg",
 }
 _SQLITE_WAIT_SECONDS = 300
+_SQLITE_CACHE_KILOBYTES = 16_000
+_ROWS_AT_ONCE = 4096
 _CONNECT_SECONDS = 5
 _OLDEST_SQLITE = (3, 35)  # It has RETURNING.
 _READ_ONLY, NOT_PERMITTED = "25006", "42501"
@@ -63,7 +66,7 @@ class Database:
         if self.is_sqlite:
             # SQLite waits for the write lock only if it is asked for before anything is read.
             self._begin = "BEGIN IMMEDIATE"
-            event.listen(self._engine, "connect", _enforce_foreign_keys)
+            event.listen(self._engine, "connect", _prepare_sqlite)
         else:
             from lagen.models import postgres
 
@@ -159,12 +162,19 @@ def upsert(dialect: Dialect, table: Table) -> Any:
 
 def insert_rows(connection: Connection, table: Table, rows: Iterable[Sequence[Any]]) -> None:
     """Insert numbers and text, in the order of the table's columns, by the driver's fastest way."""
-    names = ", ".join(f'"{column.name}"' for column in table.columns)
+    quoted = [f'"{column.name}"' for column in table.columns]
     driver: Any = connection.connection.driver_connection
     if connection.dialect.name == "sqlite":
-        marks = ", ".join("?" * len(table.columns))
-        driver.executemany(f"INSERT INTO {table.name} ({names}) VALUES ({marks})", rows)
+        remaining = iter(rows)
+        while batch := list(islice(remaining, _ROWS_AT_ONCE)):
+            # The driver takes longer over a None than over the rest of its row.
+            columns = zip(quoted, zip(*batch, strict=True), strict=True)
+            used = {name: cells for name, cells in columns if cells.count(None) < len(batch)}
+            names, marks = ", ".join(used), ", ".join("?" * len(used))
+            statement = f"INSERT INTO {table.name} ({names}) VALUES ({marks})"
+            driver.executemany(statement, zip(*used.values(), strict=True))
         return
+    names = ", ".join(quoted)
     with driver.cursor() as cursor, cursor.copy(f"COPY {table.name} ({names}) FROM STDIN") as copy:
         for row in rows:
             copy.write_row(row)
@@ -180,8 +190,10 @@ def is_among(
     return column == any_(cast(literal(f"{{{listed}}}", Text), ARRAY(column.type)))
 
 
-def _enforce_foreign_keys(connection: sqlite3.Connection, _: object) -> None:
+def _prepare_sqlite(connection: sqlite3.Connection, _: object) -> None:
     connection.execute("PRAGMA foreign_keys = ON")
+    # With less, the indexes of a large graph's edges are written over and over as they grow.
+    connection.execute(f"PRAGMA cache_size = -{_SQLITE_CACHE_KILOBYTES}")
 
 
 def _checked(text: str | URL) -> URL:

@@ -17,6 +17,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from lagen.algorithms.deflating import deflated
 from lagen.errors import LagenError, LimitError
 
 _MAGIC, _MAGIC_WITH_DIFFERENCES = b"LGN1", b"LGN2"
@@ -25,32 +26,34 @@ _LENGTH_BYTES = 8
 _MOST_DEFLATED_BYTES = 2**25
 _DECIMALS = (0, 2, 3, 6)
 _FEWEST_DIFFERENCES, _MOST_DIFFERENCES = 256, 2**22
+_ROWS_AT_ONCE = 2**14
 # PostgreSQL sends a value as hexadecimal text, of at most 1 GB.
 _LARGEST_BLOB = 500_000_000
 
 
 def pack(data: Mapping[str, Any]) -> bytes:
     """Pack arrays of numbers, and values that JSON can hold."""
-    magic, values, described, chunks = _MAGIC, {}, [], []
-    for name, value in data.items():
-        if not isinstance(value, np.ndarray):
-            values[name] = value
-        elif (decimals := _decimals(value)) is None:
-            stored = _narrowed(value)
-            described.append([name, value.dtype.name, value.shape, stored.dtype.str])
-            chunks.append(stored.tobytes())
-        else:
-            stored = _differences(value, decimals)
-            described.append([name, value.dtype.name, value.shape, stored.dtype.str, decimals])
-            chunks.append(stored.view(np.uint8).reshape(-1, stored.itemsize).T.tobytes())
+    arrays = {name: value for name, value in data.items() if isinstance(value, np.ndarray)}
+    values = {name: value for name, value in data.items() if name not in arrays}
+    is_huge = sum(a.nbytes for a in arrays.values() if a.dtype.kind == "f") >= _LARGEST_BLOB // 2
+    magic, described, chunks = _MAGIC, [], []
+    for name, array in arrays.items():
+        entry = [name, array.dtype.name, array.shape]
+        if (is_huge or array.size <= _MOST_DIFFERENCES) and (found := _as_differences(array)):
+            stored, decimals = found
+            described.append([*entry, np.dtype(f"<u{len(stored)}").str, decimals])
             magic = _MAGIC_WITH_DIFFERENCES
+        else:
+            stored = _narrowed(array)
+            described.append([*entry, stored.dtype.str])
+        chunks.append(stored.ravel().view(np.uint8).data)
     text = json.dumps({"values": values, "arrays": described}, default=_plain).encode()
-    body = b"".join([len(text).to_bytes(_LENGTH_BYTES), text, *chunks])
-    is_deflated = not _MOST_DEFLATED_BYTES < len(body) < _LARGEST_BLOB // 2
-    blob = magic + zlib.compress(body, 1 if is_deflated else 0)
-    if len(blob) > _LARGEST_BLOB:
+    body: list[bytes | memoryview] = [len(text).to_bytes(_LENGTH_BYTES) + text, *chunks]
+    is_deflated = is_huge or not _MOST_DEFLATED_BYTES < sum(map(len, body)) < _LARGEST_BLOB // 2
+    pieces = [magic, *deflated(body, 1 if is_deflated else 0)]
+    if sum(map(len, pieces)) > _LARGEST_BLOB:
         raise LimitError("this is too large to store; `lagen layout --no-store` can draw it")
-    return blob
+    return b"".join(pieces)
 
 
 def unpack(blob: bytes) -> dict[str, Any]:
@@ -70,32 +73,49 @@ def unpack(blob: bytes) -> dict[str, Any]:
     return data
 
 
-def _decimals(array: NDArray[Any]) -> int | None:
-    """Return a number of decimals that loses nothing of many coordinates, if there is one."""
-    if array.dtype != np.float64 or not _FEWEST_DIFFERENCES <= array.size <= _MOST_DIFFERENCES:
+def _as_differences(array: NDArray[Any]) -> tuple[NDArray[np.uint8], int] | None:
+    """Return the planes of many coordinates, and a number of decimals that loses nothing."""
+    if array.dtype != np.float64 or array.size < _FEWEST_DIFFERENCES:
         return None
-    if not np.abs(array).max() < 1e9:
-        return None
+    first = array.flat[:_FEWEST_DIFFERENCES]
     for decimals in _DECIMALS:
-        # A look at the first few spares most of the full comparisons.
-        parts = (array.flat[:_FEWEST_DIFFERENCES], array)
-        if all(np.array_equal(np.rint(p * 10**decimals) / 10**decimals, p) for p in parts):
-            return decimals
+        # A look at the first few spares most of the attempts.
+        if _whole(first, decimals) is not None and (planes := _planes(array, decimals)) is not None:
+            return planes, decimals
     return None
 
 
-def _differences(array: NDArray[Any], decimals: int) -> NDArray[Any]:
-    steps = np.diff(np.rint(array * 10**decimals).astype(np.int64), axis=0, prepend=0).T.ravel()
-    zigzag = (steps << 1) ^ (steps >> 63)
-    return np.asarray(zigzag, np.min_scalar_type(zigzag.max()).newbyteorder("<"))
+def _whole(array: NDArray[Any], decimals: int) -> NDArray[np.int64] | None:
+    if not np.abs(array).max() < 1e9:
+        return None
+    whole = np.rint(array * 10**decimals)
+    return whole.astype(np.int64) if np.array_equal(whole / 10**decimals, array) else None
 
 
-def _summed(planes: NDArray[Any], shape: list[int], decimals: int) -> NDArray[Any]:
-    """Undo ``_differences``, given its bytes plane by plane."""
-    interleaved = planes.view(np.uint8).reshape(planes.itemsize, -1).T.copy()
-    zigzag = interleaved.view(planes.dtype).astype(np.int64)
-    steps = ((zigzag >> 1) ^ -(zigzag & 1)).reshape(shape[::-1])
-    return np.ascontiguousarray(steps.cumsum(axis=-1).T / 10**decimals)
+def _planes(array: NDArray[Any], decimals: int) -> NDArray[np.uint8] | None:
+    """Work on some rows at a time, which fit in the processor's cache."""
+    planes, largest = np.empty((8, *array.T.shape), np.uint8), 0
+    previous = np.zeros_like(array[:1], np.int64)
+    for start in range(0, len(array), _ROWS_AT_ONCE):
+        if (whole := _whole(array[start : start + _ROWS_AT_ONCE], decimals)) is None:
+            return None
+        steps, previous = np.diff(whole, axis=0, prepend=previous), whole[-1:]
+        zigzag = np.ascontiguousarray((steps << 1) ^ (steps >> 63), "<i8")
+        largest = max(largest, int(zigzag.max()))
+        planes[..., start : start + _ROWS_AT_ONCE] = zigzag[..., None].view(np.uint8).T
+    return planes[: np.min_scalar_type(largest).itemsize]
+
+
+def _summed(stored: NDArray[Any], shape: list[int], decimals: int) -> NDArray[Any]:
+    """Undo ``_planes``."""
+    planes = stored.view(np.uint8).reshape(stored.itemsize, *shape[::-1])
+    array, previous = np.empty(shape), 0
+    for start in range(0, len(array), _ROWS_AT_ONCE):
+        interleaved = np.stack(list(planes[..., start : start + _ROWS_AT_ONCE]), axis=-1)
+        zigzag = interleaved.view(stored.dtype)[..., 0].astype(np.int64)
+        whole = ((zigzag >> 1) ^ -(zigzag & 1)).cumsum(axis=-1) + previous
+        array[start : start + _ROWS_AT_ONCE], previous = whole.T / 10**decimals, whole[..., -1:]
+    return array
 
 
 def _narrowed(array: NDArray[Any]) -> NDArray[Any]:

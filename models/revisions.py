@@ -32,8 +32,8 @@ class Content(NamedTuple):
     def digest(self) -> str:
         """Identify the content, whatever the order in which its attributes were written."""
         nodes = [(name, attrs and json.loads(attrs), *size) for name, attrs, *size in self.nodes]
-        edges = [(*ends, attrs and json.loads(attrs)) for *ends, attrs in self.edges]
-        text = json.dumps([self.header, nodes, edges], sort_keys=True)
+        edges = [e if e[2] is None else (e[0], e[1], json.loads(e[2])) for e in self.edges]
+        text = json.dumps([self.header, nodes, edges], sort_keys=True, check_circular=False)
         return hashlib.sha256(text.encode()).hexdigest()
 
 

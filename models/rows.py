@@ -5,11 +5,11 @@ change adds only the rows that are new. A node's key is the number of the set's 
 name: edges refer to keys, and so outlive a change of their nodes' attributes.
 """
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple, Self
 
 import numpy as np
+import orjson
 from sqlalchemy import Connection, bindparam, delete, exists, insert, select
 
 from lagen.algorithms.arrays import Ints
@@ -23,6 +23,7 @@ from lagen.models.tables import edges, nodes, revisions, row_sets
 _LEAST_SHARE = 0.5
 _MANY_PREDECESSORS = 200
 _ROWS_WORTH_ANALYSING = 10_000
+_EDGES_AT_ONCE = 2**16
 
 _NODES = (
     select(nodes.c.name, nodes.c.attrs, nodes.c.width, nodes.c.height)
@@ -33,6 +34,12 @@ _EDGES = (
     select(edges.c.source, edges.c.target, edges.c.attrs)
     .where(edges.c.row_set_id == bindparam("id"))
     .order_by(edges.c.number)
+)
+# SQLite takes edges from one JSON list in half the time that it needs for a statement each.
+# OR FAIL spares it a journal for the statement, since a failure ends the transaction anyway.
+_BARE_EDGES = (
+    "INSERT OR FAIL INTO edges (row_set_id, number, source, target) "
+    "SELECT ?, ? + key, value >> 32, value & 0xFFFFFFFF FROM json_each(?)"
 )
 
 Rows = Sequence[Sequence[Any]]
@@ -55,9 +62,9 @@ def pack_members(members: Members, its_edges: Rows) -> bytes:
 
     Nearly every selection holds such a node, and would otherwise read all of its edges.
     """
-    pairs = {(source, target) for source, target, _ in its_edges if source != target}
-    counts = Counter(target for _, target in pairs)
-    hubs = sorted(entry for entry in counts.items() if entry[1] >= _MANY_PREDECESSORS)
+    pairs = np.sort(np.array([t << 32 | s for s, t, _ in its_edges if s != t], np.int64))
+    counts = np.bincount(pairs[np.diff(pairs, prepend=-1) != 0] >> 32)
+    hubs = [(node, counts[node]) for node in np.flatnonzero(counts >= _MANY_PREDECESSORS)]
     return pack({"hubs": hubs} | {field: _runs(rows) for field, rows in members._asdict().items()})
 
 
@@ -167,7 +174,7 @@ def _append(
         for number, (name, *rest) in enumerate(new_nodes, first_node)
     )
     insert_rows(connection, nodes, node_rows)
-    insert_rows(connection, edges, ((row_set, n, *e) for n, e in enumerate(new_edges, first_edge)))
+    _insert_edges(connection, row_set, new_edges, first_edge)
     is_large = len(new_nodes) + len(new_edges) >= _ROWS_WORTH_ANALYSING
     if is_large and connection.dialect.name == "postgresql":
         # Until autovacuum comes by, the planner would take the set for empty and scan it.
@@ -175,6 +182,17 @@ def _append(
             "ANALYZE (SKIP_LOCKED) nodes (row_set_id, number, name_hash), "
             "edges (row_set_id, number, source, target)"
         )
+
+
+def _insert_edges(connection: Connection, row_set: int, new_edges: Rows, first: int) -> None:
+    for start in range(0, len(new_edges), _EDGES_AT_ONCE):
+        batch = new_edges[start : start + _EDGES_AT_ONCE]
+        if connection.dialect.name == "sqlite" and all(attrs is None for _, _, attrs in batch):
+            pairs = orjson.dumps([source << 32 | target for source, target, _ in batch]).decode()
+            connection.exec_driver_sql(_BARE_EDGES, (row_set, first + start, pairs))
+        else:
+            rows = ((row_set, n, *edge) for n, edge in enumerate(batch, first + start))
+            insert_rows(connection, edges, rows)
 
 
 def _runs(numbers: Ints) -> Ints:

@@ -2,6 +2,7 @@ import io
 import json
 import os
 from dataclasses import replace
+from unittest.mock import patch
 from xml.etree import ElementTree
 
 import networkx as nx
@@ -14,6 +15,7 @@ import lagen
 from lagen.drawing import Drawing
 from lagen.formats import writing as export
 from lagen.formats.common.vocabulary import from_data, literal, to_data
+from lagen.formats.json import layout_json
 from lagen.formats.json.layout_json import from_layout_json
 from lagen.model.drawing import Box, Paths
 from lagen.model.graph import Edge, Graph, Html, Node
@@ -187,3 +189,32 @@ def test_a_failed_save_leaves_the_old_file(drawing, tmp_path, monkeypatch):
     with pytest.raises(lagen.LagenError, match="No space left"):
         drawing.save(file)
     assert (list(tmp_path.iterdir()), file.read_text()) == ([file], "old")
+
+
+MILLIONTHS = st.integers(-(10**15), 10**15).map(lambda whole: whole / 1e6)
+COORDINATES = MILLIONTHS | st.sampled_from([0.0, -0.0, 1e-4, 1e-6, 0.1, 10.0, 1e9, 1 / 3, 999.9999])
+PATHS = st.lists(st.tuples(COORDINATES, COORDINATES), max_size=3)
+
+
+@given(st.lists(st.tuples(PATHS, PATHS), max_size=5), st.booleans())
+def test_json_in_pieces_is_the_same_text(paths, is_curved):
+    edges = [Edge("\1", "\1", {"label": "x"} if n % 2 else {}) for n in range(len(paths))]
+    routes, curves = (Paths.from_lists(pair[side] for pair in paths) for side in (0, 1))
+    drawn = Drawing(
+        Graph([Node("\1")], edges),
+        *np.ones((2, 1, 2)),
+        routes,
+        curves if is_curved else None,
+        reversed=np.arange(len(edges)) % 3 == 0,
+        known_metrics={"crossings": 0},
+    )
+    whole = layout_json.to_json(drawn)
+    with patch.multiple(layout_json, _MANY_POINTS=0, _EDGES_AT_ONCE=2):
+        assert b"".join(layout_json.to_json(drawn)) == whole
+
+
+def test_json_in_pieces_is_saved_whole(drawing, tmp_path, monkeypatch):
+    whole = export.to_bytes(drawing, "json")
+    monkeypatch.setattr(layout_json, "_MANY_POINTS", 0)
+    drawing.save(tmp_path / "a.json")
+    assert (tmp_path / "a.json").read_bytes() == whole == export.to_bytes(drawing, "json")

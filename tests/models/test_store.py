@@ -1,4 +1,5 @@
 import sqlite3
+import zlib
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
@@ -166,6 +167,16 @@ def test_coordinates_are_packed_small_and_without_loss(decimals, shape):
     np.testing.assert_array_equal(back, walk, strict=True)
     assert back.flags.writeable and back.flags.c_contiguous
     assert decimals > 6 or len(blob) < 0.55 * walk.nbytes
+
+
+def test_packing_in_parts_gives_the_same_stream(monkeypatch):
+    walk = np.random.default_rng(1).normal(0, 20, (1500, 2)).cumsum(axis=0).round(3)
+    data = {"walk": walk, "uneven": np.append(walk, 1 / 3)}
+    whole = pack(data)
+    monkeypatch.setattr("lagen.models.packing._ROWS_AT_ONCE", 100)
+    monkeypatch.setattr("lagen.algorithms.deflating._PART_BYTES", 1000)
+    assert zlib.decompress(pack(data)[4:]) == zlib.decompress(whole[4:])
+    np.testing.assert_equal(unpack(whole), data)
 
 
 def test_packing_refuses_objects_and_unknown_versions():

@@ -5,15 +5,19 @@ import tempfile
 from pathlib import Path
 
 from lagen.errors import InputError
+from lagen.formats.writing import Content, content_of, joined
 from lagen.kinds import Result
 
 
 def result_bytes(result: Result, format: str) -> bytes:
+    return joined(result_content(result, format))
+
+
+def result_content(result: Result, format: str) -> Content:
     from lagen.drawing import Drawing
-    from lagen.formats.writing import to_bytes
 
     if isinstance(result, Drawing):
-        return to_bytes(result, format)
+        return content_of(result, format)
     if format == "json":
         return json.dumps(result.to_dict()).encode() + b"\n"
     if not (format.isascii() and format.isalnum() and len(format) < 10):

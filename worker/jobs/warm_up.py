@@ -90,7 +90,10 @@ def load_kind(kind: Kind) -> None:
 
 def compile_kind(kind: Kind) -> None:
     """Get all kernels of a kind ready, by running it with every choice of every option."""
+    from lagen.formats.json import point_text
+
     load_kind(kind)
+    point_text.warm_up()
     for name, hint in option_types(kind.options).items():
         for choice in choices_of(hint):
             _run_sample(kind, {name: choice})

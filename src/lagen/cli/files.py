@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import IO, Any
 
 from lagen.errors import InputError
-from lagen.formats.writing import FORMATS, check_destination, format_of, write_atomically
+from lagen.formats.writing import FORMATS, Content, check_destination, format_of, write_atomically
 from lagen.kinds import Result
 from lagen.model.graph import Graph
-from lagen.worker.jobs.output import result_bytes
+from lagen.worker.jobs.output import result_content
 
 #: A result that is an order and no drawing can be written as a PACE solution.
 RESULT_FORMATS = (*FORMATS, "sol")
@@ -77,17 +77,17 @@ def output_format(
 
 
 def write_result(result: Result, path: str | None, format: str) -> None:
-    write_bytes(result_bytes(result, format), path)
+    write_bytes(result_content(result, format), path)
 
 
-def write_bytes(data: bytes, path: str | None) -> None:
+def write_bytes(data: Content, path: str | None) -> None:
     if path is not None and path != "-":
         write_atomically(path, data)
-    elif sys.stdout.isatty() and data.startswith((b"\x89PNG", b"%PDF")):
+    elif sys.stdout.isatty() and isinstance(data, bytes) and data.startswith((b"\x89PNG", b"%PDF")):
         raise InputError("this format is not for a terminal; name a file with -o")
     else:
         sys.stdout.flush()
-        sys.stdout.buffer.write(data)
+        sys.stdout.buffer.writelines([data] if isinstance(data, bytes) else data)
         sys.stdout.buffer.flush()
 
 

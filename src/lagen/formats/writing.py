@@ -2,9 +2,9 @@
 
 import os
 import stat
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 from lagen.errors import InputError, LagenError
 
@@ -22,11 +22,13 @@ MEDIA_TYPES = {
     "plain": "text/plain",
 }
 FORMATS = tuple(MEDIA_TYPES)
+#: What a file is to hold: all at once, or piece by piece if it is large.
+Content: TypeAlias = bytes | Iterator[bytes]
 
 
-def _writer(format: str) -> Callable[["DrawingData"], str | bytes]:
+def _writer(format: str) -> Callable[["DrawingData"], str | Content]:
     """Import the function that writes a format, since some take long to load."""
-    write: Callable[[DrawingData], str | bytes]
+    write: Callable[[DrawingData], str | Content]
     match format:
         case "svg":
             from lagen.render.svg import to_svg as write
@@ -61,15 +63,23 @@ def format_of(path: str | os.PathLike[str]) -> str:
 
 def to_bytes(drawing: "DrawingData", format: str) -> bytes:
     """Return the drawing as a file's content. Text is UTF-8."""
+    return joined(content_of(drawing, format))
+
+
+def content_of(drawing: "DrawingData", format: str) -> Content:
     content = _writer(format)(drawing)
     return content.encode() if isinstance(content, str) else content
+
+
+def joined(content: Content) -> bytes:
+    return content if isinstance(content, bytes) else b"".join(content)
 
 
 def save(drawing: "DrawingData", path: str | os.PathLike[str], format: str | None = None) -> None:
     """Write the drawing, by default in the format that the extension names."""
     format = format or format_of(path)
     check_destination(path)
-    write_atomically(path, to_bytes(drawing, format))
+    write_atomically(path, content_of(drawing, format))
 
 
 def check_destination(path: str | os.PathLike[str]) -> None:
@@ -86,26 +96,34 @@ def check_destination(path: str | os.PathLike[str]) -> None:
         raise InputError(f"cannot write it: {error.strerror}", name) from None
 
 
-def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:
+def write_atomically(path: str | os.PathLike[str], data: Content) -> None:
     """Replace a file in one step, so that a failure leaves the old one whole."""
     check_destination(path)
     file = Path(path)
     try:
         target = file.resolve()
         if file.exists() and not (target.is_file() and os.access(target.parent, os.W_OK)):
-            file.write_bytes(data)  # A device or a pipe, or a file whose folder is closed to us.
+            _write(file, data)  # A device or a pipe, or a file whose folder is closed to us.
         else:
             _replace(target, data)
     except OSError as error:
         raise LagenError(f"{os.fspath(path)}: cannot write it: {error.strerror}") from None
 
 
-def _replace(file: Path, data: bytes) -> None:
+def _replace(file: Path, data: Content) -> None:
     draft = file.with_name(f".lagen-{os.urandom(8).hex()}.tmp")
     try:
-        draft.write_bytes(data)
+        _write(draft, data)
         if file.exists():
             draft.chmod(stat.S_IMODE(file.stat().st_mode))
         draft.replace(file)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def _write(file: Path, data: Content) -> None:
+    if isinstance(data, bytes):
+        file.write_bytes(data)
+        return
+    with file.open("wb") as stream:
+        stream.writelines(data)

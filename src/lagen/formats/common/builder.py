@@ -64,6 +64,14 @@ class GraphBuilder:
         self.graph.edges.append(edge)
         return edge
 
+    def join(self, source: str, target: str, data: Mapping[Any, Any] | None) -> None:
+        """Add an edge, and those of its ends that are new."""
+        # The nodes' own ids are kept, so that a name is in memory once however often it is used.
+        tail = self.nodes.get(source) or self.add_node(source, {})
+        head = self.nodes.get(target) or self.add_node(target, {})
+        self._tallies.edges.add()
+        self.graph.edges.append(Edge(tail.id, head.id, self.attributes(data) if data else {}))
+
     def expect(self, nodes: int = 0, edges: int = 0) -> None:
         """Refuse now if that many more would pass a limit."""
         self._tallies.nodes.expect(nodes)

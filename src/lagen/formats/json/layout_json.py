@@ -1,8 +1,10 @@
 """The layout JSON: a drawing with its graph, which also reads as a node-link file."""
 
 import json
-from collections.abc import Callable, Mapping, Sequence
-from itertools import pairwise
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
+from itertools import pairwise, starmap
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
@@ -19,6 +21,11 @@ from lagen.model.view import OmittedEdge, ViewData
 _Split: TypeAlias = Callable[[Paths], Sequence[Any]]
 _Drawing = TypeVar("_Drawing", bound=DrawingData)
 
+# With this many points, the edges are written some at a time, and a kernel repays its loading.
+_MANY_POINTS = 1_000_000
+_EDGES_AT_ONCE = 4096
+# No JSON holds these bytes, so they can keep the places of routes and of curves.
+_GAPS = orjson.Fragment(b"\0"), orjson.Fragment(b"\1")
 _FIELDS = (
     "nodes",
     "edges",
@@ -36,15 +43,15 @@ _FIELDS = (
 
 def to_layout_json(drawing: DrawingData) -> dict[str, Any]:
     """Return the drawing as JSON values, with its coordinates exactly as they are."""
-    return _document(drawing, Paths.to_lists)
+    return _document(drawing, _edges(drawing, Paths.to_lists, Paths.to_lists))
 
 
-def _document(drawing: DrawingData, split: _Split) -> dict[str, Any]:
+def _document(drawing: DrawingData, edges: object) -> dict[str, Any]:
     graph = drawing.graph
     _, _, right, bottom = drawing.extent
     layout = {
         "nodes": _nodes(drawing),
-        "edges": _edges(drawing, split),
+        "edges": edges,
         "boxes": [_box(graph, box) for box in drawing.boxes],
         "directed": graph.directed,
         "direction": drawing.direction,
@@ -64,9 +71,56 @@ def _document(drawing: DrawingData, split: _Split) -> dict[str, Any]:
     return layout
 
 
-def to_json(drawing: DrawingData) -> bytes:
-    """Return the layout JSON in UTF-8. Routes stay arrays: lists take ten times the room."""
-    document = _document(drawing, _as_arrays)
+def to_json(drawing: DrawingData) -> bytes | Iterator[bytes]:
+    """Return the layout JSON in UTF-8, a large one in pieces."""
+    count = sum(len(paths.points) for paths in (drawing.routes, drawing.curves) if paths)
+    if count >= _MANY_POINTS and drawing.view is None:
+        return _in_pieces(drawing)
+    # Routes stay arrays: lists take ten times the room.
+    return _text(_document(drawing, _edges(drawing, _as_arrays, _as_arrays)))
+
+
+def _in_pieces(drawing: DrawingData) -> Iterator[bytes]:
+    head, tail = _text(_document(drawing, [_GAPS[0]])).split(b"\0")
+    yield head
+    for number, edges in enumerate(_edge_texts(drawing)):
+        yield from (b",", edges) if number else (edges,)
+    yield tail
+
+
+def _edge_texts(drawing: DrawingData) -> Iterator[bytes]:
+    """Yield some edges at a time. Another thread fills in their points, one piece ahead."""
+    from lagen.formats.json.point_text import with_points
+
+    def listed(part: slice, of_routes: _Split, of_curves: _Split) -> bytes:
+        edges = _edges(drawing, of_routes, of_curves, part)
+        return orjson.dumps(edges, option=orjson.OPT_SERIALIZE_NUMPY)[1:-1]
+
+    def finished(part: slice, filled: Future[bytes | None]) -> bytes:
+        return filled.result() or listed(part, _as_arrays, _as_arrays)
+
+    gaps = [partial(_as_gaps, gap) for gap in _GAPS]
+    with ThreadPoolExecutor(1) as helper:
+        begun = []
+        for first in range(0, len(drawing.graph.edges), _EDGES_AT_ONCE):
+            part = slice(first, first + _EDGES_AT_ONCE)
+            paths = [_part(p or drawing.routes, part) for p in (drawing.routes, drawing.curves)]
+            begun.append((part, helper.submit(with_points, listed(part, *gaps), *paths)))
+            if len(begun) > 1:
+                yield finished(*begun.pop(0))
+        yield from starmap(finished, begun)
+
+
+def _as_gaps(gap: orjson.Fragment, paths: Paths) -> list[orjson.Fragment]:
+    return [gap] * (len(paths.starts) - 1)
+
+
+def _part(paths: Paths, edges: slice) -> Paths:
+    first, end, _ = edges.indices(len(paths.starts) - 1)
+    return Paths(paths.points, paths.starts[first : end + 1])
+
+
+def _text(document: dict[str, Any]) -> bytes:
     # An area may be beyond the 64 bits that orjson writes.
     document["metrics"] = orjson.Fragment(json.dumps(document["metrics"], separators=(",", ":")))
     return orjson.dumps(document, option=orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_APPEND_NEWLINE)
@@ -123,18 +177,23 @@ def _nodes(drawing: DrawingData) -> list[dict[str, Any]]:
     return items
 
 
-def _edges(drawing: DrawingData, split: _Split) -> list[dict[str, Any]]:
-    graph = drawing.graph
+def _edges(
+    drawing: DrawingData, of_routes: _Split, of_curves: _Split, part: slice = slice(None)
+) -> list[dict[str, Any]]:
+    graph, edges = drawing.graph, drawing.graph.edges[part]
     items: list[dict[str, Any]] = [
         {"source": edge.source, "target": edge.target, "points": points}
-        for edge, points in zip(graph.edges, split(drawing.routes), strict=True)
+        for edge, points in zip(edges, of_routes(_part(drawing.routes, part)), strict=True)
     ]
-    _add_field(items, "reversed", drawing.reversed)
+    if drawing.reversed is not None:
+        _add_field(items, "reversed", drawing.reversed[part])
     if drawing.curves is not None:
-        for item, curve in zip(items, split(drawing.curves), strict=True):
-            if len(curve):
+        curves = _part(drawing.curves, part)
+        lengths = np.diff(curves.starts).tolist()
+        for item, curve, length in zip(items, of_curves(curves), lengths, strict=True):
+            if length:
                 item["curve"] = curve
-    for item, edge in zip(items, graph.edges, strict=True):
+    for item, edge in zip(items, edges, strict=True):
         if "label" in edge.attrs:
             item["label"] = edge_text(graph, edge)
         if edge.attrs:

@@ -30,6 +30,9 @@ _QUOTED = re.compile(r'"((?:[^"]+|"")*+)"')
 _SPACED_WITH_DECIMAL_COMMA = re.compile(r"[^\s,]+ +[^\s,]+ +-?\d+,\d+")
 _RULE = re.compile(r"(?m)^(?=[^\n]*(?:--|\|:?-))[-|+:= \t]++$")
 _ROW_COUNT = re.compile(r"\(\d+ rows?\)\s*\Z")
+# Lines that are surely no comments and hold neither quotes nor a dictionary are merely split.
+_PLAIN_LINES = re.compile(r'(?:[^\s"{#%/][^"{\n]*+\n)++')
+_PLAIN_LENGTH = 2**14
 _FIRST_COLUMNS = 20
 _SAMPLE_LENGTH = 2**18
 
@@ -154,6 +157,13 @@ class _Splitter:
         """Yield the rows that are not blank."""
         text = self._text
         while start < len(text):
+            if plain := _PLAIN_LINES.match(text, start, start + _PLAIN_LENGTH):
+                for cells in map(self._split, plain[0][:-1].split("\n")):
+                    if any(cells):
+                        yield Row(line, cells)
+                    line += 1
+                start = plain.end()
+                continue
             end = _line_end(text, start)
             content = text[start:end]
             if self._is_comment(content.lstrip(), line):
@@ -182,7 +192,7 @@ class _Splitter:
 
     def _split(self, content: str) -> list[str]:
         if self._delimiter != " ":
-            return [cell.strip() for cell in content.split(self._delimiter)]
+            return [*map(str.strip, content.split(self._delimiter))]
         if len(content) > _SAMPLE_LENGTH:
             enforce("values", len(content) // 2)
         return content.split()

@@ -95,6 +95,9 @@ class _Table:
         if columns.header is None and self._names == {2: "label"}:
             source.warn("there is no header, so the third column was read as the edges' labels")
         self._lone_lines: list[int] = []
+        #: Whether a row with both ends is just that edge. Only workbooks have formulas.
+        self._is_plain = self.has_an_edge_a_row and bool(delimiter)
+        self._plain_width = self._width if self._width > max(columns[1:3]) else None
 
     @property
     def has_an_edge_a_row(self) -> bool:
@@ -102,8 +105,12 @@ class _Table:
 
     def add(self, row: Row) -> None:
         cells, columns = row.cells, self._columns
-        self._check_width(cells)
+        if len(cells) != self._plain_width:
+            self._check_width(cells)
         tail, head = cells[columns.source], cells[columns.target]
+        if tail and head and self._is_plain:
+            self._builder.join(tail, head, self._data(cells) if self._names else None)
+            return
         if not tail and not (head and (self._has_roots or self._lone_targets)):
             raise InputError("the edge has no source")
         if isinstance(tail, FailedFormula) or isinstance(head, FailedFormula):
@@ -115,11 +122,10 @@ class _Table:
             self._add_child(tail, head, self._data(cells))
             return
         head = (self._is_widened and without_point(head)) or head
-        # The nodes' own ids are kept, so that a name is in memory once however often it is used.
-        ends = [self._builder.ensure_node(end).id for end in (tail, head) if end]
-        if len(ends) == 2:
-            self._builder.add_edge(ends[0], ends[1], self._data(cells) if self._names else {})
+        if tail and head:
+            self._builder.join(tail, head, self._data(cells))
         else:
+            self._builder.ensure_node(tail or head)
             self._lone_lines.append(row.line)
 
     def _add_child(self, parent: str, child: str, data: dict[Any, Any]) -> None:
