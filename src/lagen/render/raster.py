@@ -12,6 +12,7 @@ from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.transforms import Affine2D
 from numpy.typing import NDArray
 
+from lagen.algorithms.deflating import deflated
 from lagen.appearance.geometry import bounds
 from lagen.appearance.marks import Oval, Path, Pen, Text
 from lagen.appearance.values import POINTS_PER_INCH
@@ -30,6 +31,8 @@ _MANY_PIXELS = 4_000_000
 # Beyond this, 4 greys.
 _VERY_MANY_PIXELS = 50_000_000
 _JPEG_QUALITY = 90
+# So many rows of pixels fit in the processor's cache.
+_ROWS_AT_ONCE = 16
 _GREY, _TRUE_COLOUR, _WITH_OPACITY = 0, 2, 6
 
 
@@ -47,7 +50,7 @@ def scene_to_png(scene: Scene) -> bytes:
         return _png(pixels.reshape(height, -1), width, 8, _WITH_OPACITY, dpi)
     if canvas.is_grey and is_large:
         depth = 2 if width * height > _VERY_MANY_PIXELS else 4
-        return _png(_packed(pixels[:, :, 0], depth), width, depth, _GREY, dpi)
+        return _png(_packed(pixels, depth), width, depth, _GREY, dpi)
     if canvas.is_grey:
         return _png(pixels[:, :, 0], width, 8, _GREY, dpi)
     image = PIL.Image.fromarray(pixels).convert("RGB")
@@ -159,13 +162,20 @@ class _Canvas:
         self._renderer.draw_image(self._renderer.new_gc(), left, bottom, rows)
 
 
-def _packed(greys: NDArray[np.uint8], depth: int) -> NDArray[np.uint8]:
-    """Keep the highest bits of each pixel, several pixels a byte."""
-    count = 8 // depth
-    packed = np.zeros((len(greys), -(-greys.shape[1] // count)), np.uint8)
-    for place in range(count):
-        column = greys[:, place::count] >> np.uint8(8 - depth)
-        packed[:, : column.shape[1]] |= column << np.uint8(8 - depth * (place + 1))
+def _packed(pixels: NDArray[np.uint8], depth: int) -> NDArray[np.uint8]:
+    """Keep the highest bits of each pixel's red, several pixels a byte."""
+    count, (height, width, _) = 8 // depth, pixels.shape
+    packed = np.empty((height, -(-width // count)), np.uint8)
+    greys = np.zeros((_ROWS_AT_ONCE, count * packed.shape[1]), np.uint8)
+    # A byte's pixels are read as one number, whose product with this has their bits at the top.
+    gather = sum(1 << (8 + depth) * place for place in range(count))
+    for top in range(0, height, _ROWS_AT_ONCE):
+        rows = pixels[top : top + _ROWS_AT_ONCE].view("<u4")[:, :, 0]
+        greys[: len(rows), :width] = rows
+        words = greys[: len(rows)].view(f"<u{count}") >> (8 - depth)
+        words &= int.from_bytes(bytes([2**depth - 1] * count))
+        words *= gather
+        packed[top : top + _ROWS_AT_ONCE] = words >> 8 * (count - 1)
     return packed
 
 
@@ -194,7 +204,7 @@ def _png(rows: NDArray[np.uint8], width: int, depth: int, kind: int, dpi: float)
         b"IHDR" + struct.pack(">2I5B", width, len(rows), depth, kind, 0, 0, 0),
         b"pHYs" + struct.pack(">2IB", per_metre, per_metre, 1),
         b"tEXtSoftware\0Lagen",
-        b"IDAT" + zlib.compress(lines.data, 3),
+        b"".join([b"IDAT", *deflated([lines.ravel().data], 3)]),
         b"IEND",
     )
     return b"\x89PNG\r\n\x1a\n" + b"".join(

@@ -140,8 +140,9 @@ def text_outline(file: str, text: str) -> Outline:
         return _shaped(file, text)
     glyphs = [_shaped(file, character) for character in text]
     starts = accumulate((advance(file, character) for character in text), initial=0.0)
-    vertices = [np.add(glyph.vertices, (x, 0)) for glyph, x in zip(glyphs, starts, strict=False)]
-    return Outline(np.concatenate(vertices), np.concatenate([np.asarray(g.codes) for g in glyphs]))
+    vertices = np.concatenate([glyph.vertices for glyph in glyphs])
+    vertices[:, 0] += np.repeat(list(starts)[:-1], [len(glyph) for glyph in glyphs])
+    return Outline(vertices, np.concatenate([np.asarray(glyph.codes) for glyph in glyphs]))
 
 
 @lru_cache(maxsize=4096)
