@@ -9,6 +9,7 @@ import pytest
 
 import lagen
 from lagen import Edge, Graph, Node
+from lagen.layered import phases
 from tests.layered.diagrams import graph_of, random_diagram, random_graph
 from tests.layered.support import (
     DIRECTIONS,
@@ -172,3 +173,51 @@ def test_improving_does_not_mirror(seed):
     earlier = lagen.layout(graph, effort="fast")
     improved = lagen.layout(graph, earlier, improve=True)
     assert np.corrcoef(earlier.centres[:, 0], improved.centres[:, 0])[0, 1] > 0
+
+
+@seeded(12)
+def test_a_drawing_and_its_json_lead_to_the_same_layout(seed):
+    graph = random_diagram(seed) if seed % 2 else dependencies(seed, 80)
+    earlier, later = lagen.layout(graph, effort="fast"), changed(graph, random.Random(seed))
+    stored = json.loads(json.dumps(earlier.to_dict()))
+    assert lagen.layout(later, earlier).to_dict() == lagen.layout(later, stored).to_dict()
+
+
+@pytest.mark.parametrize("routing", ["spline", "polyline"])
+def test_removing_an_edge_from_a_crossed_drawing_adds_no_crossing_and_moves_no_node(routing):
+    graph = dependencies(0)
+    earlier = lagen.layout(graph, routing=routing)
+    later = lagen.layout(Graph(graph.nodes, graph.edges[:-1]), earlier, routing=routing)
+    assert later.metrics["crossings"] <= earlier.metrics["crossings"]
+    assert later.orders.tolist() == earlier.orders.tolist()
+
+
+@pytest.mark.parametrize("direction", DIRECTIONS)
+def test_a_new_outer_layer_goes_into_a_tall_gap_of_a_wide_drawing(direction):
+    pairs = [(f"a{i}", f"b{i}") for i in range(100)] + [(f"b{i}", "sink") for i in range(100)]
+    pairs += [("source", f"a{i}") for i in range(100)]
+    earlier = lagen.layout(graph_of(pairs), direction=direction)
+    added = ("new", "source") if direction in ("TB", "LR") else ("sink", "new")
+    later = lagen.layout(graph_of([*pairs, added]), earlier, direction=direction)
+    assert_sound(later)
+    assert (later.centres[:-1] != earlier.centres).any(axis=1).sum() == 1
+
+
+def test_a_large_graph_is_compared_with_a_fresh_layout_only_now_and_then(monkeypatch):
+    graph, rng = dependencies(0, 560), random.Random(0)
+    drawing = lagen.layout(graph, effort="fast").to_dict() | {"stable_steps": 20}
+    fresh_orders, order_layers = [], phases.order_layers
+    monkeypatch.setattr(
+        phases, "order_layers", lambda *given: fresh_orders.append(1) or order_layers(*given)
+    )
+
+    def step(previous):
+        later = changed(graph, rng, 1)
+        return lagen.layout(later, previous, effort="fast").to_dict()
+
+    drawing = step(step(drawing))
+    reference = drawing["stable_reference"]
+    assert len(fresh_orders) == 1 and reference["change"] > 0
+    for count, outdated in enumerate(({"change": 1}, {"crossings": 9}, {"area": 9}, {"edges": 0})):
+        later = step(drawing | {"stable_reference": reference | outdated})
+        assert len(fresh_orders) == 2 + count and later["stable_reference"]["change"] == 0

@@ -9,6 +9,7 @@ from lagen.drawing import Drawing
 from lagen.formats.objects import GraphLike, as_graph
 from lagen.functions.keywords import options_from, taking
 from lagen.functions.views import ViewKeywords, naming_ids
+from lagen.layered.incremental.earlier_drawing import LazyJson
 from lagen.layered.options import (
     CyclesMethod,
     LayeredOptions,
@@ -149,7 +150,7 @@ def layout(
     checked = as_graph(graph)
     view = naming_ids(checked, view)
     options = options_from(LayeredOptions, locals())
-    earlier = previous.to_dict() if isinstance(previous, Drawing) else previous
+    earlier = LazyJson(previous) if isinstance(previous, Drawing) else previous
     return draw_view(partial(run, began=began), checked, options, Control(previous=earlier))
 
 

@@ -57,7 +57,7 @@ def _earlier_centres(problem: Problem, memory: Memory | None) -> Floats:
     centres = np.full((problem.node_count, 2), np.nan)
     if memory:
         turned = np.column_stack((memory.xs, memory.layer_ys[memory.layers]))
-        drawn = to_drawing(turned, memory.previous.get("direction", "TB"))
+        drawn = to_drawing(turned, memory.fields.get("direction", "TB"))
         centres[memory.is_known] = drawn[memory.is_known]
         centres[list(problem.proxies)] = np.nan
     return centres

@@ -1,6 +1,6 @@
 """Choosing the phases for a layout that stays close to an earlier one, or improves on it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -26,6 +26,8 @@ class Continuation(NamedTuple):
     improves: bool = False
     #: How many stable steps in a row lead to the new drawing.
     steps: int = 0
+    #: Gives the figures that later steps compare with, once the phases have run.
+    reference: Callable[[], drift.Reference | None] | None = None
 
     def choose(self, drawing: Drawing) -> Drawing:
         """Keep the drawing of an unchanged graph, unless the new one is meant to improve on it.
@@ -37,7 +39,9 @@ class Continuation(NamedTuple):
             self.improves and drawing.metrics["crossings"] <= earlier.metrics["crossings"]
         ):
             steps = {_STEPS: self.steps} if self.steps else {}
-            return replace(drawing, extras={**drawing.extras, **steps})
+            reference = self.reference() if self.reference else None
+            figures = reference.as_fields() if reference else {}
+            return replace(drawing, extras={**drawing.extras, **steps, **figures})
         return earlier
 
 
@@ -53,7 +57,7 @@ def continue_from(
     if options.improve:
         phases = phases._replace(order_layers=partial(orders.search_on, memory))
         return Continuation(problem, phases, False, unchanged, memory, improves=True)
-    steps = previous.get(_STEPS)
+    steps = memory.fields.get(_STEPS)
     steps = 1 + (steps if isinstance(steps, int) else 0)
     stable = phases._replace(
         order_layers=partial(orders.order_layers, memory),
@@ -61,13 +65,19 @@ def continue_from(
     )
     # The phases alone do not make the fresh layout of a graph whose edges end at clusters.
     is_comparable = not options.ordering and problem.cluster_ends is None
+    reference = None
     if steps >= drift.FEW_STEPS and unchanged is None and is_comparable:
-        comparison = drift.Comparison(memory, problem)
-        stable = stable._replace(
-            order_layers=comparison.order_layers, assign_coordinates=comparison.assign_coordinates
-        )
-    is_turned = previous.get("direction", "TB") != problem.direction
+        stable, reference = drift.held_near_fresh(stable, memory, problem)
+    is_turned = memory.fields.get("direction", "TB") != problem.direction
     in_place = not (is_turned or options.positioning or options.width_bound)
     if not in_place:
         stable = stable._replace(assign_coordinates=phases.assign_coordinates)
-    return Continuation(problem.in_one_piece(), stable, in_place, unchanged, memory, steps=steps)
+    return Continuation(
+        problem.in_one_piece(),
+        stable,
+        in_place,
+        unchanged,
+        memory,
+        steps=steps,
+        reference=reference,
+    )

@@ -1,14 +1,15 @@
 """Coordinates that keep known nodes where they were."""
 
 from bisect import bisect_right
-from itertools import pairwise
 
 import numpy as np
 
 from lagen.algorithms.arrays import Floats, Ints
+from lagen.algorithms.compiled import kernel
 from lagen.algorithms.digraph import ranges
 from lagen.algorithms.network_simplex import Network, minimise
 from lagen.layered.context import Context
+from lagen.layered.incremental.heights import earlier_places
 from lagen.layered.incremental.memory import Memory
 from lagen.layered.incremental.orders import spread_xs
 from lagen.layered.model.proper_graph import ProperGraph
@@ -20,7 +21,7 @@ from lagen.layered.positioning.titles import with_room_for_titles
 
 # A known node holds its place this much harder than a dummy, or than a segment pulls.
 _ANCHOR = 50
-_WORK = {"fast": 1_000_000, "default": 10_000_000, "best": 200_000_000}
+_WORK = {"fast": 1_000_000, "default": 3_000_000, "best": 200_000_000}
 
 
 def assign_coordinates(memory: Memory, proper: ProperGraph, context: Context) -> Positioned:
@@ -34,10 +35,8 @@ def assign_coordinates(memory: Memory, proper: ProperGraph, context: Context) ->
 
 def with_earlier_heights(memory: Memory, proper: ProperGraph, xs: Floats) -> Positioned:
     """Add y coordinates that keep the layers where they were."""
-    moves = (proper.layers - memory.layers)[memory.is_known]
-    earlier = np.arange(proper.layers.max() + 1) - int(np.median(moves))
-    was_there = (earlier >= 0) & (earlier < len(memory.layer_ys))
-    layer_ys = np.where(was_there, memory.layer_ys.take(earlier, mode="clip"), np.nan)
+    places = earlier_places(memory, proper.problem, proper.layers)
+    layer_ys = np.interp(places, np.arange(len(memory.layer_ys)), memory.layer_ys, np.nan, np.nan)
     return with_heights(proper, xs, np.zeros(1, np.int64), layer_ys)
 
 
@@ -75,20 +74,42 @@ def _nearest_spaced(proper: ProperGraph, wished: Floats, held: Ints) -> Floats:
 
     The held slots count most, and the wishes of the others are first brought between theirs.
     """
-    from scipy.optimize import isotonic_regression
-
     packed = np.concatenate(((0.0,), separations(proper).cumsum()))
     xs, weights = wished - packed, np.ones(len(wished))
     weights[held] = _ANCHOR
-    for start, end in pairwise(proper.level_starts.tolist()):
-        if end > start:
-            row, is_held = xs[start:end], weights[start:end] > 1
-            least = np.maximum.accumulate(np.where(is_held, row, -np.inf))
-            most = np.minimum.accumulate(np.where(is_held, row, np.inf)[::-1])[::-1]
-            row = np.where(is_held, row, row.clip(least, most))
-            row = isotonic_regression(row, weights=weights[start:end]).x
-            xs[start:end] = np.maximum(row, proper.extents[0, start] - packed[start])
-    return xs + packed
+    _pool_violators(xs, weights, proper.level_starts)
+    least = (proper.extents[0] - packed)[proper.level_starts[proper.levels]]
+    spaced: Floats = np.maximum(xs, least) + packed
+    return spaced
+
+
+@kernel
+def _pool_violators(xs: Floats, weights: Floats, level_starts: Ints) -> None:
+    """Make each level's values rise. A pool keeps its mean and weight at its first slot."""
+    firsts = np.zeros(len(xs) + 1, np.int64)
+    for level in range(len(level_starts) - 1):
+        start, end = level_starts[level], level_starts[level + 1]
+        least, most, pools = -np.inf, np.inf, 0
+        for slot in range(start, end):
+            least = max(least, xs[slot]) if weights[slot] > 1 else least
+            xs[slot] = xs[slot] if weights[slot] > 1 else max(xs[slot], least)
+        for slot in range(end - 1, start - 1, -1):
+            most = min(most, xs[slot]) if weights[slot] > 1 else most
+            xs[slot] = xs[slot] if weights[slot] > 1 else min(xs[slot], most)
+        for slot in range(start, end):
+            first = slot
+            while pools and xs[firsts[pools - 1]] > xs[first]:
+                pools -= 1
+                left = firsts[pools]
+                weights[left] += weights[first]
+                xs[left] += (xs[first] - xs[left]) * weights[first] / weights[left]
+                first = left
+            firsts[pools] = first
+            pools += 1
+        firsts[pools] = end
+        for pool in range(pools):
+            for slot in range(firsts[pool] + 1, firsts[pool + 1]):
+                xs[slot] = xs[firsts[pool]]
 
 
 def _straightened(

@@ -3,10 +3,11 @@
 import numpy as np
 
 from lagen.algorithms.arrays import Bools, Ints
-from lagen.algorithms.digraph import push_forward, strong_components
+from lagen.algorithms.digraph import Digraph, push_forward, strong_components
 from lagen.algorithms.network_simplex import HARD, Network, minimise
 from lagen.layered import phases
 from lagen.layered.context import Context
+from lagen.layered.incremental.heights import earlier_places, spare_layers, starts_at_origin
 from lagen.layered.incremental.memory import Memory
 from lagen.layered.layering.demands import demand_dag, demand_graph, node_layers
 from lagen.layered.layering.network_simplex import work_for
@@ -15,6 +16,11 @@ from lagen.layered.model.stages import Acyclic, Layered
 
 # Moving a known node by one layer outweighs the length of all new edges around it.
 _ANCHOR, _HEAVIEST_NEW_EDGE = 1000, 10
+# Changing an old edge's span by one layer. Nodes that move together keep their routes among
+# themselves, while stretched edges cross what lies between and widen its layers.
+_STRETCHES = (1200, 400, 0)
+# But most nodes must stay, so the next of those prices is tried if a larger share would move.
+_MOST_MOVED = 0.45
 
 
 def remove_cycles(memory: Memory, problem: Problem, context: Context) -> Acyclic:
@@ -36,10 +42,21 @@ def remove_cycles(memory: Memory, problem: Problem, context: Context) -> Acyclic
 
 
 def assign_layers(memory: Memory, problem: Problem, acyclic: Acyclic, context: Context) -> Layered:
-    """Move known nodes by the fewest layers in all, and keep the edges of new nodes short."""
+    """Change the layers of known nodes and the spans of old edges least; keep new edges short."""
     if not context.options.layers_are_free:
         return phases.assign_layers(problem, acyclic, context)
     dag = demand_dag(problem, acyclic.reversed)
+    for stretch in _STRETCHES:
+        layers = _least_changed(memory, problem, dag, stretch, context)
+        moved = earlier_places(memory, problem, layers)[layers] != memory.layers
+        if moved[memory.is_known].mean() <= _MOST_MOVED or context.control.stop[0]:
+            break
+    return Layered(layers)
+
+
+def _least_changed(
+    memory: Memory, problem: Problem, dag: Digraph, stretch: int, context: Context
+) -> Ints:
     is_known, layers = _set_layers(memory, problem)
     known, count = is_known.nonzero()[0], dag.node_count
     is_new = ~(is_known[dag.tails] & is_known[dag.heads])
@@ -47,20 +64,26 @@ def assign_layers(memory: Memory, problem: Problem, acyclic: Acyclic, context: C
     feasible = push_forward(layers * is_known, dag.tails, dag.heads, dag.lengths)
     # An extra node stands for layer 0, and a soft arc from it holds each known node in place.
     anchored = dag.extended(1, np.full_like(known, count), known, _ANCHOR, layers[known])
+    edges = demand_graph(problem)[1]
+    old = (memory.route_of[edges] >= 0).nonzero()[0]
+    tails, heads = dag.tails[old], dag.heads[old]
+    anchored = anchored.extended(0, tails, heads, stretch, layers[heads] - layers[tails])
     # A new layer on the side of the origin would move the whole drawing, and costs as much.
     everyone, origin = np.arange(count), np.full(count, count)
-    if problem.direction in ("TB", "LR"):
-        anchored = anchored.extended(0, origin, everyone, 0, 0)
+    spare = spare_layers(memory, problem)
+    if starts_at_origin(problem):
+        anchored = anchored.extended(0, origin, everyone, 0, -spare)
     else:
-        anchored = anchored.extended(0, everyone, origin, 0, 1 - len(memory.layer_ys))
+        anchored = anchored.extended(0, everyone, origin, 0, 1 - len(memory.layer_ys) - spare)
     penalties = np.repeat(
-        (HARD, 2 * _ANCHOR, _ANCHOR * len(known)), (len(dag.tails), len(known), count)
+        (HARD, 2 * _ANCHOR, 2 * stretch, _ANCHOR * len(known) + stretch * len(old)),
+        (len(dag.tails), len(known), len(old), count),
     )
     network = Network(anchored.tails, anchored.heads, anchored.lengths, anchored.weights, penalties)
     values = minimise(
         network, np.append(feasible, 0), context.control.stop, work_for(len(penalties))
     )
-    return Layered(node_layers(problem, values[:count]))
+    return node_layers(problem, values[:count])
 
 
 def _set_layers(memory: Memory, problem: Problem) -> tuple[Bools, Ints]:

@@ -3,23 +3,24 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from lagen.algorithms.arrays import Bools, Floats, Ints
-from lagen.algorithms.compiled import kernel
+from lagen.algorithms.compiled import inner, kernel
 from lagen.algorithms.digraph import offsets
 from lagen.drawing import Drawing
 from lagen.errors import InputError
 from lagen.formats.json.layout_json import from_layout_json, to_layout_json
+from lagen.layered.incremental.earlier_drawing import read_earlier
 from lagen.layered.model.directions import from_drawing
 from lagen.layered.model.problem import Problem
 from lagen.layered.options import LayeredOptions
 from lagen.model.drawing import Paths
 
 _LEAST_KNOWN_SHARE = 0.25
+_HALVINGS = 20
 _FARTHEST, _SPARE_LAYERS = 1e11, 100_000
 
 
@@ -34,8 +35,13 @@ class Memory:
     layer_ys: Floats
     #: The earlier routes, and for each edge the number of its own, or -1.
     routes: Paths
+    is_curve: Bools
     route_of: Ints
+    #: The nodes and edges that have come or gone, over those that there are now.
+    change: float
+    #: The earlier JSON. ``fields`` has all but its nodes and edges, and is quick to read.
     previous: Mapping[str, Any]
+    fields: Mapping[str, Any]
 
     def follows_route(self, problem: Problem, layers: Ints) -> Bools:
         """Mark the edges that had a route, and whose ends have moved by as many layers."""
@@ -46,9 +52,10 @@ class Memory:
     def bend_xs(
         self, problem: Problem, layers: Ints, xs: Floats, edges: Ints, step: int = 1
     ) -> Floats:
-        """Return the x of these edges' dummies: on their old route, or else on a straight line.
+        """Return the x of these edges' dummies: along their old route, or else on a straight line.
 
-        With ``step`` 2 there is also a dummy between every two layers.
+        A route is stretched to its new span, so that it stays among its neighbours. With ``step`` 2
+        there is also a dummy between every two layers.
         """
         sources, targets = problem.sources[edges], problem.targets[edges]
         uppers = np.where(layers[sources] < layers[targets], sources, targets)
@@ -57,25 +64,26 @@ class Memory:
         starts, owners = offsets(spans - 1), np.arange(len(edges)).repeat(spans - 1)
         depths = np.arange(len(owners)) - starts[owners] + 1
         bends: Floats = xs[uppers][owners] + ((xs[lowers] - xs[uppers]) / spans)[owners] * depths
+        stretches = (self.layers[lowers] - self.layers[uppers]) / spans
         ys = np.interp(
-            self.layers[uppers][owners] + depths / step,
+            self.layers[uppers][owners] + depths * stretches[owners],
             np.arange(len(self.layer_ys)),
             self.layer_ys,
         )
-        follows = self.follows_route(problem, layers)[edges][owners]
+        follows = ((self.route_of[edges] >= 0) & (stretches > 0))[owners]
         bends[follows] = self.route_xs(edges[owners[follows]], ys[follows])
         return bends
 
     def route_xs(self, edges: Ints, ys: Floats) -> Floats:
         """Return where each edge's earlier route first passed a height, on its way down."""
         xs = np.empty(len(ys))
-        _interpolate(self.routes, self.route_of[edges], ys, xs)
+        _interpolate(self.routes, self.is_curve, self.route_of[edges], ys, xs)
         return xs
 
     def unchanged_drawing(self, problem: Problem, options: LayeredOptions) -> Drawing | None:
         """Return the earlier drawing if it shows this very graph, drawn by the same methods."""
         previous, graph = self.previous, problem.graph
-        if (len(previous["nodes"]), len(previous["edges"])) != (len(graph.nodes), len(graph.edges)):
+        if self.change:
             return None
         if "graph" not in previous or previous.get("methods", {}) != options.named_methods:
             return None
@@ -94,7 +102,7 @@ class Memory:
 
 
 @kernel
-def _interpolate(routes: Paths, numbers: Ints, ys: Floats, xs: Floats) -> None:
+def _interpolate(routes: Paths, is_curve: Bools, numbers: Ints, ys: Floats, xs: Floats) -> None:
     """Where a route turns back, it counts as level. Rising heights on one route share a walk."""
     points = routes.points
     point = last = way = 0
@@ -104,18 +112,33 @@ def _interpolate(routes: Paths, numbers: Ints, ys: Floats, xs: Floats) -> None:
             point, last, way = (
                 routes.starts[numbers[index]],
                 routes.starts[numbers[index] + 1] - 1,
-                1,
+                3 if is_curve[numbers[index]] else 1,
             )
             if points[point, 1] >= points[last, 1]:
-                point, last, way = last, point, -1
+                point, last, way = last, point, -way
             reached = points[point, 1]
         while point != last and max(reached, points[point + way, 1]) <= y:
             point += way
             reached = max(reached, points[point, 1])
         xs[index] = points[point, 0]
-        if point != last and y > reached:
+        if point != last and y > reached and abs(way) == 3:
+            xs[index] = _x_on_curve(points, point, way // 3, y)
+        elif point != last and y > reached:
             slope = (points[point + way, 0] - xs[index]) / (points[point + way, 1] - reached)
             xs[index] += slope * (y - reached)
+
+
+@inner
+def _x_on_curve(points: Floats, first: int, way: int, y: float) -> float:
+    """Bisect a Bézier piece that starts above a height and ends below it."""
+    t, x = 0.5, 0.0
+    for halving in range(_HALVINGS):
+        s, x, at = 1 - t, 0.0, 0.0
+        for index, weight in enumerate((s * s * s, 3 * s * s * t, 3 * s * t * t, t * t * t)):
+            x += weight * points[first + index * way, 0]
+            at += weight * points[first + index * way, 1]
+        t += (1 if at < y else -1) / (4 << halving)
+    return x
 
 
 def recall(problem: Problem, previous: Mapping[str, Any]) -> Memory | None:
@@ -127,42 +150,46 @@ def recall(problem: Problem, previous: Mapping[str, Any]) -> Memory | None:
 
 
 def _recall(problem: Problem, previous: Mapping[str, Any]) -> Memory | None:
-    graph, nodes = problem.graph, previous["nodes"]
-    if not nodes or "layer" not in nodes[0]:
+    graph, earlier = problem.graph, read_earlier(previous)
+    if earlier is None:
         return None
-    numbers = {node["id"]: number for number, node in enumerate(nodes)}
+    ids, layers, centres, ends, routes, is_curve, fields = earlier
+    numbers = {name: number for number, name in enumerate(ids)}
     matches = np.array([numbers.get(node.id, -1) for node in graph.nodes])
-    if (matches >= 0).mean() < _LEAST_KNOWN_SHARE:
+    is_known = matches >= 0
+    if is_known.mean() < _LEAST_KNOWN_SHARE:
         return None
-    layers = np.array([node["layer"] for node in nodes], np.int64)
-    centres = np.array([(node["x"], node["y"]) for node in nodes], float)
-    routes = _routes(previous["edges"])
-    points, direction = routes.points, previous.get("direction", "TB")
-    if not (abs(np.concatenate((centres, points))) < _FARTHEST).all():
+    points, direction = routes.points, fields.get("direction", "TB")
+    if not all(abs(some).max(initial=0) < _FARTHEST for some in (centres, points)):
         raise ValueError("a coordinate is out of range")
     if (
         not 0
         <= layers.min()
         <= layers.max()
-        <= len(nodes) + len(points) + problem.lengths.sum() + _SPARE_LAYERS
+        <= len(ids) + len(points) + problem.lengths.sum() + _SPARE_LAYERS
     ):
         raise ValueError("a layer is out of range")
     xs, ys = from_drawing(centres, direction).T
     used, firsts = np.unique(layers, return_index=True)
     layer_ys = np.interp(np.arange(used[-1] + 1), used, ys[firsts])
     drawn: dict[tuple[str, str], list[int]] = defaultdict(list)
-    for number, edge in reversed(list(enumerate(previous["edges"]))):
-        drawn[edge["source"], edge["target"]].append(number if edge["points"] else -1)
+    for number in reversed(range(len(ends))):
+        drawn[ends[number]].append(number)
     waiting = (drawn.get((edge.source, edge.target)) for edge in graph.edges)
     route_of = np.array([twins.pop() if twins else -1 for twins in waiting], np.int64)
+    size, common = len(matches) + len(route_of), int(is_known.sum() + (route_of >= 0).sum())
+    change = (size + len(ids) + len(ends) - 2 * common) / size
+    route_of[np.append(np.diff(routes.starts), 0)[route_of] == 0] = -1
     routes = Paths(np.ascontiguousarray(from_drawing(points, direction)), routes.starts)
-    return Memory(matches >= 0, layers[matches], xs[matches], layer_ys, routes, route_of, previous)
-
-
-def _routes(edges: list[Any]) -> Paths:
-    points = list(chain.from_iterable(edge["points"] for edge in edges))
-    if set(map(len, points)) - {2}:
-        raise ValueError("a point is not a pair of numbers")
-    numbers = np.fromiter(chain.from_iterable(points), float, 2 * len(points))
-    counts = np.array([len(edge["points"]) for edge in edges], np.int64)
-    return Paths(numbers.reshape(-1, 2), offsets(counts))
+    return Memory(
+        is_known,
+        layers[matches],
+        xs[matches],
+        layer_ys,
+        routes,
+        is_curve,
+        route_of,
+        change,
+        previous,
+        fields,
+    )

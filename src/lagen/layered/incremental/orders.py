@@ -6,16 +6,15 @@ import numpy as np
 
 from lagen.algorithms.arrays import Bools, Floats, Ints
 from lagen.algorithms.fenwick import count_inversions
-from lagen.algorithms.random import generator
 from lagen.layered import phases
 from lagen.layered.context import Context
 from lagen.layered.incremental.memory import Memory
+from lagen.layered.incremental.repair import Repair
 from lagen.layered.model.dummies import Arrangement, dummies_of, sort_slots
 from lagen.layered.model.problem import Problem
 from lagen.layered.model.stages import Layered, Ordered
-from lagen.layered.ordering.model.crossings import crossings_by_level
 from lagen.layered.ordering.model.encoding import Encoding, encode
-from lagen.layered.ordering.model.hierarchy import Hierarchy, arrangement_of, make_hierarchy
+from lagen.layered.ordering.model.hierarchy import Hierarchy, make_hierarchy
 from lagen.layered.ordering.model.ordering_graph import (
     FREE,
     PINNED,
@@ -24,24 +23,36 @@ from lagen.layered.ordering.model.ordering_graph import (
     UP,
     OrderingGraph,
 )
-from lagen.layered.ordering.reinsertion.annealing import Schedule, anneal
 from lagen.layered.ordering.reinsertion.method import RECIPES, improve
 from lagen.layered.ordering.reinsertion.search import round_work
 from lagen.layered.ordering.reinsertion.written_order import oriented, with_siblings_as_written
 from lagen.layered.ordering.sweep import Plan, sweep_hierarchy
 
 _SPREADING_ROUNDS = 50
-_TOLERATED_GROWTH, _TOLERATED_EXTRA, _LEAST_ORDER_KEPT = 1.03, 1, 0.96
-# What a node must save to move, step by step, in crossings of an average edge.
-_INERTIAS = (4.0, 2.0, 1.0, 0.5, 0.25)
+_TOLERATED_GROWTH, _TOLERATED_EXTRA, _LEAST_ORDER_KEPT = 1.01, 1, 0.96
+# The share of a fresh search's work that a small change gets, and what each further share of the
+# graph that has changed adds to it. So little work takes only a few milliseconds, and is not cut.
+_LEAST_SHARE, _SHARE_PER_CHANGE, _LITTLE_WORK = 0.15, 2.0, 500_000
+# The shares of that work: for each rerouting, for what the change touches, and for each round on
+# the other nodes.
+_REROUTING, _TOUCHED, _OTHERS = 0.3, 0.25, 0.25
+# What another node must save to move, round by round, in crossings of an average edge.
+_INERTIAS = (0.5, 0.25, 0.25)
+_CAREFUL_INERTIAS = (4.0, 2.0, 1.0, 1.0, 0.5, 0.5, 0.25, 0.25)
 
 
 def order_layers(
-    memory: Memory, problem: Problem, layered: Layered, context: Context, wished: float = math.inf
+    memory: Memory,
+    problem: Problem,
+    layered: Layered,
+    context: Context,
+    wished: float = math.inf,
+    least_share: float = _LEAST_SHARE,
 ) -> Ordered:
     """Keep the known nodes in order, and search for places for those that the change touches.
 
-    A few more move if the crossings have grown, or are more than ``wished``.
+    A few more move if the crossings have grown, or are more than ``wished``. The search gets
+    ``least_share`` of a fresh one's work, and more for a larger change.
     """
     if context.options.ordering:
         return phases.order_layers(problem, layered, context)
@@ -49,13 +60,28 @@ def order_layers(
     graph = encoding.ordering_graph
     hierarchy = _as_remembered(memory, encoding, layered.layers, context)
     freedom = np.minimum(graph.freedom, _freedom(memory, encoding, layered.layers))
-    arrangement = improve(graph._replace(freedom=freedom), hierarchy, context)
-    before = memory.previous.get("metrics", {}).get("crossings", math.inf)
-    tolerated = _TOLERATED_EXTRA + min(_TOLERATED_GROWTH * before, wished)
-    arrangement = _win_back_crossings(memory, graph, arrangement, tolerated, context)
+    fresh_work = RECIPES[context.options.effort].work_for(round_work(graph, hierarchy.widths))
+    work = max((least_share + _SHARE_PER_CHANGE * memory.change) * fresh_work, _LITTLE_WORK)
     is_new = np.zeros(len(freedom), np.bool_)
     is_new[: problem.node_count] = ~memory.is_known
-    arrangement = with_siblings_as_written(graph, arrangement, is_new)
+    if is_thorough := work >= fresh_work:
+        found = improve(graph._replace(freedom=freedom), hierarchy, context)
+        repair = Repair(graph, make_hierarchy(graph, found), context)
+    else:
+        repair = Repair(graph, hierarchy, context)
+        repair.reroute(_disturbed(memory, encoding, layered.layers), _REROUTING * work)
+        repair.move(freedom, _TOUCHED * work, urgent=is_new)
+    before = memory.fields.get("metrics", {}).get("crossings", math.inf)
+    tolerated = _TOLERATED_EXTRA + min(_TOLERATED_GROWTH * before, wished)
+    if graph.has_clusters:
+        # Known nodes stay in order, since a cluster that changes its shape moves all around it.
+        for _ in range(0 if is_thorough else len(_INERTIAS)):
+            repair.move(freedom, _OTHERS * work)
+            repair.reroute(np.ones(len(graph.weights), np.bool_), _REROUTING * work)
+    else:
+        inertias = _CAREFUL_INERTIAS if is_thorough else _INERTIAS
+        _win_back_crossings(memory, graph, repair, tolerated, inertias, _OTHERS * work)
+    arrangement = with_siblings_as_written(graph, repair.arrangement, is_new)
     return encoding._replace(layers_are_free=False).decode(arrangement)
 
 
@@ -96,31 +122,40 @@ def _encoded(memory: Memory, problem: Problem, layered: Layered, context: Contex
 def _win_back_crossings(
     memory: Memory,
     graph: OrderingGraph,
-    arrangement: Arrangement,
+    repair: Repair,
     tolerated: float,
-    context: Context,
-) -> Arrangement:
+    inertias: tuple[float, ...],
+    work: float,
+) -> None:
     """While there are too many crossings, let the nodes move that save the most."""
-    recipe = RECIPES[context.options.effort]
-    if graph.has_clusters:
-        return arrangement
-    hierarchy = make_hierarchy(graph, arrangement)
-    crossings = int(crossings_by_level(hierarchy, graph).sum())
-    work = recipe.work_for(round_work(graph, hierarchy.widths)) // 2
-    random, meter = generator(context.options.seed), np.zeros(1, np.int64)
-    for inertia in _INERTIAS:
-        if crossings <= tolerated or context.control.stop[0]:
-            break
-        least_gain = max(inertia * crossings / len(graph.weights), 0.5)
-        schedule = Schedule(3, work, 0.0, recipe.length_price, least_gain)
-        hierarchy, crossings = anneal(
-            graph, arrangement, schedule, random, context.control.stop, meter
-        )
-        moved = arrangement_of(hierarchy, graph)
-        if order_kept(memory, *moved) < _LEAST_ORDER_KEPT:
-            break
-        arrangement = moved
-    return arrangement
+
+    def keeps_order(arrangement: Arrangement) -> bool:
+        return order_kept(memory, *arrangement) >= _LEAST_ORDER_KEPT
+
+    for inertia in inertias:
+        if repair.crossings <= tolerated:
+            return
+        least_gain = max(inertia * repair.crossings / len(graph.weights), 0.5)
+        repair.move(graph.freedom, work, least_gain, accepts=keeps_order)
+    if repair.crossings > tolerated:
+        repair.reroute(np.ones(len(graph.weights), np.bool_), work)
+
+
+def _disturbed(memory: Memory, encoding: Encoding, layers: Ints) -> Bools:
+    """Mark the links that have no route, or whose ends have left their layers."""
+    is_disturbed = np.ones(len(encoding.ordering_graph.weights), np.bool_)
+    problem = encoding.problem
+    if not problem.clusters:
+        is_pushed = _is_pushed(memory, layers)
+        is_lost = is_pushed[problem.sources] | is_pushed[problem.targets] | (memory.route_of < 0)
+        is_disturbed[encoding.link_of] = is_lost[encoding.edges]
+    return is_disturbed
+
+
+def _is_pushed(memory: Memory, layers: Ints) -> Bools:
+    moves = layers - memory.layers
+    is_pushed: Bools = ~memory.is_known | (moves != int(np.median(moves[memory.is_known])))
+    return is_pushed
 
 
 def order_kept(memory: Memory, levels: Ints, keys: Floats | Ints) -> float:
@@ -176,9 +211,7 @@ def _as_remembered(memory: Memory, encoding: Encoding, layers: Ints, context: Co
 def _freedom(memory: Memory, encoding: Encoding, layers: Ints) -> Ints:
     """Free what the change touches: new nodes, pushed nodes, and one end of each new edge."""
     problem, ends = encoding.problem, encoding.ordering_graph.ends
-    moves = layers - memory.layers
-    is_free = ~memory.is_known | (moves != int(np.median(moves[memory.is_known])))
-    is_new = memory.route_of < 0
+    is_free, is_new = _is_pushed(memory, layers), memory.route_of < 0
     uppers, lowers = ends[:, encoding.link_of[is_new[encoding.edges]]]
     degrees, between_known = np.bincount(ends.ravel()), ~(is_free[uppers] | is_free[lowers])
     is_free[np.where(degrees[uppers] < degrees[lowers], uppers, lowers)[between_known]] = True
