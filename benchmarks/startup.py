@@ -37,6 +37,7 @@ class Installation:
         self.env["XDG_CACHE_HOME"] = f"{folder}/cache"
         source = shutil.copytree(ROOT, folder / "source", True, shutil.ignore_patterns(*UNUSED))
         self.seconds([self.bin / "python", "-m", "pip", "install", *OFFLINE, source])
+        self.seconds([self.bin / "lagen", "link-dot"])
 
     def seconds(self, command, **variables):
         began = time.perf_counter()
@@ -58,6 +59,7 @@ def commands(installation, file):
     return {
         "dot, SVG": ["dot", "-Tsvg", "-o", "a.svg", file],
         "lagen-dot, SVG": [f"{program}-dot", "-Tsvg", "-o", "b.svg", file],
+        "linked dot, SVG": [installation.bin / "dot", "-Tsvg", "-o", "b.svg", file],
         "lagen layout, SVG": [program, "layout", "--fresh", "-o", "c.svg", file],
         "dot, PNG": ["dot", "-Tpng", "-o", "a.png", file],
         "lagen-dot, PNG": [f"{program}-dot", "-Tpng", "-o", "b.png", file],

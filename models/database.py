@@ -105,6 +105,21 @@ class Database:
             raise UnavailableError(f"cannot use the database {self.name}: {cause}") from error
 
     @contextmanager
+    def connect_for_drafts(self) -> Iterator[Connection]:
+        """Like ``connect``, for what can be made again: a power cut may undo the last commits."""
+        with self.connect() as connection:
+            if not self.is_sqlite:
+                yield connection
+                return
+            # With a write-ahead log this cannot damage the file, and spares waiting for the disk.
+            driver: Any = connection.connection.driver_connection
+            driver.execute("PRAGMA synchronous = NORMAL")
+            try:
+                yield connection
+            finally:
+                driver.execute("PRAGMA synchronous = FULL")
+
+    @contextmanager
     def transaction(self, *, slow: bool = False) -> Iterator[Connection]:
         """Lend a connection whose statements commit together. ``slow`` ones may take any time."""
         with self.connect() as connection:

@@ -16,6 +16,7 @@ from sqlalchemy import (
     Select,
     bindparam,
     delete,
+    func,
     insert,
     literal,
     select,
@@ -41,6 +42,7 @@ from lagen.models.tables import (
 
 METRICS = ("crossings", "edge_length", "width", "height", "area")
 _DELETED_AT_ONCE = 500
+_STREAMED_BYTES = 2**25
 
 LAYOUTS = select(
     layouts, graphs.c.name.label("graph"), revisions.c.number.label("revision")
@@ -137,7 +139,7 @@ def insert_layout(connection: Connection, result: PackedResult, **columns: Any) 
         **columns,
     }
     layout: int = connection.execute(_NEW_LAYOUT, values).scalar_one()
-    connection.execute(_NEW_RESULT, {"layout_id": layout, "data": result.data})
+    _insert_result(connection, layout, result.data)
     numbers: Iterable[int] = count()
     names: Iterable[str | None] = result.names
     if not columns["view"]:
@@ -146,6 +148,17 @@ def insert_layout(connection: Connection, result: PackedResult, **columns: Any) 
     rows = zip(result.places, numbers, names, strict=False)
     insert_rows(connection, placements, ((layout, n, *place, name) for place, n, name in rows))
     return layout
+
+
+def _insert_result(connection: Connection, layout_id: int, data: bytes) -> None:
+    if len(data) < _STREAMED_BYTES or connection.dialect.name != "sqlite":
+        connection.execute(_NEW_RESULT, {"layout_id": layout_id, "data": data})
+        return
+    # Of a parameter, SQLite would make two copies.
+    room = _NEW_RESULT.values(layout_id=layout_id, data=func.zeroblob(len(data)))
+    driver: Any = connection.connection.driver_connection
+    with driver.blobopen(results.name, "data", connection.execute(room).lastrowid) as blob:
+        blob.write(data)
 
 
 def find_layout(connection: Connection, layout_id: int) -> Row[Any]:

@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 from hypothesis.extra import numpy as arrays
 from sqlalchemy import BigInteger
 
+import lagen
 from lagen.errors import InputError, LagenError
 from lagen.migrations import HEAD, schema
 from lagen.model.graph import Edge, Graph, Html, Node, Subgraph
@@ -23,7 +24,7 @@ from lagen.models.packing import pack, unpack
 from lagen.models.tables import metadata
 from lagen.worker import service
 from lagen.worker.settings import Settings
-from tests.worker.helpers import count, lay_out, submit
+from tests.worker.helpers import count, graph_of, lay_out, submit
 from tests.worker.servers import free_port
 
 NUMBER_TYPES = st.one_of(
@@ -145,6 +146,28 @@ def test_a_graph_comes_back_as_it_was(store):
     read = service.read_graph(store, "g")
     assert read == graph
     assert isinstance(read.nodes[0].attrs["label"], Html)
+
+
+def test_what_is_large_comes_back_as_it_was(store, monkeypatch):
+    monkeypatch.setattr("lagen.models.rows._EDGES_AT_ONCE", 2)
+    monkeypatch.setattr("lagen.models.database._ROWS_AT_ONCE", 2)
+    monkeypatch.setattr("lagen.models.history._STREAMED_BYTES", 0)
+    graph = graph_of("ab bc cd da ac")
+    graph.edges[2].attrs["color"] = graph.nodes[3].attrs["color"] = "red"
+    for more in ([], [Edge("d", "b")]):
+        graph.edges += more
+        service.add_revision(store, "g", graph)
+        assert service.read_graph(store, "g") == graph
+        stored = service.layout_result(store, lay_out(store))
+        np.testing.assert_array_equal(stored.routes.points, lagen.layout(graph).routes.points)
+
+
+def test_only_drafts_do_not_wait_for_the_disk(embedded):
+    modes = []
+    for connect in (embedded.database.connect_for_drafts, embedded.database.connect):
+        with connect() as connection:
+            modes.append(connection.exec_driver_sql("PRAGMA synchronous").scalar())
+    assert modes == [1, 2]
 
 
 @given(arrays.arrays(NUMBER_TYPES, arrays.array_shapes(min_dims=0, min_side=0)))

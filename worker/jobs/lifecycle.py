@@ -132,7 +132,7 @@ class JobManager:
         return bool(row.cancel_requested)
 
     def store_stage(self, claim: Claim, name: str, data: bytes, seconds: float) -> None:
-        with self._database.connect() as connection:
+        with self._database.connect_for_drafts() as connection:
             self._store_stage(connection, claim, name, data, seconds)
 
     def store_bounds(self, claim: Claim, lower: int, upper: int, seconds: float) -> None:
