@@ -10,6 +10,7 @@ import numba
 from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
 
+from lagen.algorithms.indexing import Compiler
 from lagen.algorithms.interpreting import as_if_compiled, plain_twin, size_of
 from lagen.algorithms.kernel_cache import KernelCache
 
@@ -17,7 +18,12 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 # With longer arrays, waiting for the compiler is quicker than interpreting.
 _MOST_INTERPRETED = 20_000
 _interpreting = False
-_COMMON = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_COMMON = {
+    "nogil": True,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "pipeline_class": Compiler,
+}
 
 
 def kernel(function: _Function) -> _Function:

@@ -22,8 +22,11 @@ import numpy as np
 import platformdirs
 from numba.core import compiler, serialize
 
+from lagen.algorithms import indexing
+
 _CHECKSUM_BYTES = 4
 _PATIENCE_SECONDS = 60
+_COMPILER = zlib.crc32(Path(indexing.__file__).read_bytes())
 
 
 class KernelCache:
@@ -73,7 +76,7 @@ class KernelCache:
         """Do nothing: a changed kernel has another file."""
 
     def _file_name(self, signature: tuple[Any, ...], codegen: Any) -> str:
-        versions = sys.implementation.cache_tag, numba.__version__, np.__version__
+        versions = sys.implementation.cache_tag, numba.__version__, np.__version__, _COMPILER
         settings = codegen.magic_tuple(), numba.config.BOUNDSCHECK, int(numba.config.OPT)
         key = _describe(self._dispatcher), [*map(_describe_type, signature)], versions, settings
         return f"{self._dispatcher.__name__}-{_digest(key)}.nbc"
