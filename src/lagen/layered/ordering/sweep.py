@@ -18,6 +18,7 @@ from lagen.layered.ordering.model.hierarchy import (
     degree_of,
     make_hierarchy,
     renumber,
+    widest_row,
 )
 from lagen.layered.ordering.model.ordering_graph import DOWN, PORT_RANGE, UP, OrderingGraph
 from lagen.layered.ordering.model.rules import Rules, gather_clusters, make_rules, obey_pairs
@@ -94,24 +95,22 @@ def sweep_hierarchy(
     hierarchy: Hierarchy, graph: OrderingGraph, plan: Plan, context: Context
 ) -> None:
     """Order a hierarchy in place."""
-    work = _Work(
-        np.zeros(len(hierarchy.levels)),
-        np.empty(
-            (2, 2 * hierarchy.weights.shape[1] + len(hierarchy.levels) + 2 * graph.flats.shape[1]),
-            np.int64,
-        ),
-        accumulator_for(hierarchy.widths.max(initial=0)),
-        hierarchy.rows.copy(),
-        room_for_hub(hierarchy),
-        generator(context.options.seed, plan.attempt),
-        context.control.stop,
-    )
-    _sweep_blocks(hierarchy, make_rules(graph, hierarchy), plan, work)
+    random = generator(context.options.seed, plan.attempt)
+    _sweep_blocks(hierarchy, make_rules(graph, hierarchy), plan, random, context.control.stop)
 
 
 @kernel
-def _sweep_blocks(h: Hierarchy, rules: Rules, plan: Plan, work: _Work) -> None:
+def _sweep_blocks(h: Hierarchy, rules: Rules, plan: Plan, random: Generator, stop: Ints) -> None:
     """Treat apart the runs of levels that meet in one slot or not at all."""
+    work = _Work(
+        np.zeros(len(h.levels), np.float64),
+        np.empty((2, 2 * h.weights.shape[1] + len(h.levels) + len(rules.flats.partners)), np.int64),
+        accumulator_for(widest_row(h)),
+        np.zeros(len(h.rows), np.int64),
+        room_for_hub(h),
+        random,
+        stop,
+    )
     top = 0
     for level in range(len(h.widths)):
         goes_on = False

@@ -3,11 +3,12 @@
 import numpy as np
 
 from lagen.algorithms.arrays import Ints
-from lagen.algorithms.compiled import inner
+from lagen.algorithms.compiled import inlined, inner
 from lagen.layered.ordering.model.hierarchy import Hierarchy
 from lagen.layered.ordering.model.ordering_graph import DOWN
 
 
+@inlined
 def accumulator_for(width: int) -> Ints:
     """Return an array that can hold the tree for a level of this width."""
     return np.zeros(4 * width + 2, np.int64)

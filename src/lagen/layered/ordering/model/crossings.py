@@ -6,14 +6,15 @@ import numpy as np
 
 from lagen.algorithms.arrays import Ints
 from lagen.algorithms.compiled import fused, inner, kernel
-from lagen.algorithms.digraph import connected_components, group_by
+from lagen.algorithms.digraph import group_by
+from lagen.algorithms.union_find import spanning_forest
 from lagen.layered.ordering.model.accumulator import (
     accumulator_for,
     add_to_tree,
     clear_tree,
     crossings_below,
 )
-from lagen.layered.ordering.model.hierarchy import Hierarchy
+from lagen.layered.ordering.model.hierarchy import Hierarchy, widest_row
 from lagen.layered.ordering.model.ordering_graph import (
     IS_ORDERED,
     LEFT,
@@ -21,6 +22,7 @@ from lagen.layered.ordering.model.ordering_graph import (
     WEIGHT,
     OrderingGraph,
 )
+from lagen.layered.ordering.model.parallel_edges import first_of_equals
 
 
 class Flats(NamedTuple):
@@ -44,14 +46,14 @@ class Ports(NamedTuple):
     entries: Ints
 
 
-_EMPTY = np.zeros((2, 0), np.int64)
-_NO_FLATS, _NO_PORTS = Flats(False, *[_EMPTY[0]] * 5), Ports(False, _EMPTY, _EMPTY)
+NO_ROW, NO_TABLE = np.zeros(0, np.int64), np.zeros((2, 0), np.int64)
+NO_FLATS, NO_PORTS = Flats(False, *[NO_ROW] * 5), Ports(False, NO_TABLE, NO_TABLE)
 
 
 def flats_of(hierarchy: Hierarchy, graph: OrderingGraph) -> Flats:
     flats = graph.flats
     if not flats.size:
-        return _NO_FLATS
+        return NO_FLATS
     first, ends = group_by(flats[:2].ravel(), len(hierarchy.levels))
     return Flats(
         True,
@@ -65,7 +67,7 @@ def flats_of(hierarchy: Hierarchy, graph: OrderingGraph) -> Flats:
 
 def ports_of(hierarchy: Hierarchy, graph: OrderingGraph) -> Ports:
     if not graph.has_ports:
-        return _NO_PORTS
+        return NO_PORTS
     places = np.take_along_axis(graph.ports, hierarchy.links, axis=1)
     nodes = np.take_along_axis(graph.ends[::-1], hierarchy.links, axis=1)
     return Ports(True, places, np.lexsort((places, nodes)))
@@ -73,23 +75,22 @@ def ports_of(hierarchy: Hierarchy, graph: OrderingGraph) -> Ports:
 
 def cycle_bound(count: int, uppers: Ints, lowers: Ints) -> int:
     """Count the segments' independent cycles between two levels, each of which costs a crossing."""
-    trees = connected_components(2 * count, uppers, count + lowers).max() + 1
-    return int(len(np.unique(uppers * count + lowers)) - 2 * count + trees)
+    uppers, lowers = np.ascontiguousarray(uppers), np.ascontiguousarray(lowers)
+    distinct = len(first_of_equals(uppers, lowers, count)[0])
+    return distinct - int(np.count_nonzero(spanning_forest(2 * count, uppers, count + lowers)))
 
 
 def crossings_by_level(hierarchy: Hierarchy, graph: OrderingGraph) -> Ints:
     """Return the weighted crossings on and below each level."""
-    crossings = np.zeros(len(hierarchy.widths), np.int64)
-    tree = accumulator_for(hierarchy.widths.max(initial=0))
-    flats, ports = flats_of(hierarchy, graph), ports_of(hierarchy, graph)
-    _count_levels(hierarchy, flats, ports, tree, crossings)
-    return crossings
+    return _count_levels(hierarchy, flats_of(hierarchy, graph), ports_of(hierarchy, graph))
 
 
 @kernel
-def _count_levels(h: Hierarchy, flats: Flats, ports: Ports, tree: Ints, crossings: Ints) -> None:
+def _count_levels(h: Hierarchy, flats: Flats, ports: Ports) -> Ints:
+    crossings, tree = np.zeros(len(h.widths), np.int64), accumulator_for(widest_row(h))
     for level in range(len(crossings)):
         crossings[level] = crossings_at(h, flats, ports, level, tree)
+    return crossings
 
 
 @inner

@@ -4,25 +4,31 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lagen.algorithms.arrays import Floats, Ints
-from lagen.algorithms.digraph import from_zero, ranges
-from lagen.layered.model.dummies import Arrangement, dummies_of, make_chains
+from lagen.algorithms.arrays import Bools, Floats, Ints
+from lagen.algorithms.compiled import kernel
+from lagen.layered.model.clusters import Clusters
+from lagen.layered.model.dummies import Arrangement, make_chains
 from lagen.layered.model.problem import Problem
 from lagen.layered.model.stages import Ordered
 from lagen.layered.ordering.model.constraints import next_slots, without_contradictions
 from lagen.layered.ordering.model.link_ends import edge_ports, edge_precedences
 from lagen.layered.ordering.model.ordering_graph import (
+    DOWN,
     FREE,
     SIDEWAYS,
     UNRULED,
     UP,
     WEIGHT,
     OrderingGraph,
+    dummy_starts,
+    varies,
 )
+from lagen.layered.ordering.model.parallel_edges import first_of_equals, merged_demands
 from lagen.layered.ordering.model.walls import slot_walls, with_walls
 
 # Keeps the keys of different components apart, should they ever be read as one.
 _COMPONENT_STRIDE = 2.0**26
+_NO_FLATS = np.zeros((4, 0), np.int64)
 
 
 class Encoding(NamedTuple):
@@ -53,34 +59,59 @@ class Encoding(NamedTuple):
             if graph.has_precedences:
                 ruled = next_slots(graph, levels)[graph.precedences > UNRULED]
                 kept[make_chains(levels, *graph.ends).levels[ruled]] = True
-        is_bare = len(levels) == len(own) and len(self.link_of) == len(graph.weights)
-        if is_bare and kept.all() and not components.any():
-            return Ordered(own - own.min(), keys[: len(own)], keys[len(own) :], np.zeros((0, 2)))
-        shifts = np.zeros(len(kept))
-        if components.any():
-            shifts[own] = components + 1.0
-            latest = np.maximum.accumulate((shifts > 0) * np.arange(len(kept)))
-            shifts = shifts[latest] * _COMPONENT_STRIDE
+        layers, node_keys, bends, shifts = _closed_up(
+            levels, keys, graph.ends, self.link_of, components, kept
+        )
+        if problem.clusters is None:
+            return Ordered(layers, node_keys, bends, np.zeros((0, 2)))
+        walls, held = self._walls(problem.clusters, arrangement)
+        return Ordered(layers, node_keys, bends, (walls + shifts[held, None])[kept[held]])
 
-        spans = graph.spans(levels)
-        passed = ranges(levels[graph.ends[UP, self.link_of]] + 1, spans[self.link_of] - 1)
-        bends = keys[dummies_of(self.link_of, len(levels), spans)] + shifts[passed]
-        walls, held = self._walls(arrangement)
-        walls = (walls + shifts[held, None])[kept[held]]
-        layers = from_zero(kept.cumsum()[own], components)
-        return Ordered(layers, keys[: len(own)] + shifts[own], bends[kept[passed]], walls)
-
-    def _walls(self, arrangement: Arrangement) -> tuple[Floats, Ints]:
+    def _walls(self, clusters: Clusters, arrangement: Arrangement) -> tuple[Floats, Ints]:
         """Return the keys of both walls on each level that a cluster still has, and that level."""
-        clusters, graph, (levels, keys) = self.problem.clusters, self.ordering_graph, arrangement
-        if clusters is None:
-            return np.zeros((0, 2)), levels[:0]
+        graph, (levels, keys) = self.ordering_graph, arrangement
         tops, bottoms = clusters.spans(levels[: self.problem.node_count])
         walls, at = slot_walls(graph, levels), make_chains(levels, *graph.ends).levels
         owners = abs(walls)
         slots = ((owners > 0) & (tops[owners] <= at) & (at <= bottoms[owners])).nonzero()[0]
         slots = slots[np.lexsort((-walls[slots], at[slots], owners[slots]))]
         return keys[slots].reshape(-1, 2), at[slots[::2]]
+
+
+@kernel
+def _closed_up(
+    levels: Ints, keys: Floats, ends: Ints, link_of: Ints, components: Ints, kept: Bools
+) -> tuple[Ints, Floats, Floats, Floats]:
+    """Return the nodes' layers and keys, the bends' keys, and what is added to each level's."""
+    count, is_stacked = len(components), False
+    shifts, numbers = np.zeros(len(kept), np.float64), np.zeros(len(kept) + 1, np.int64)
+    for component in components:
+        is_stacked |= component > 0
+    for node in range(count if is_stacked else 0):
+        shifts[levels[node]] = (components[node] + 1) * _COMPONENT_STRIDE
+    for level in range(len(kept)):
+        numbers[level + 1] = numbers[level] + kept[level]
+        if level and not shifts[level]:
+            shifts[level] = shifts[level - 1]
+    # The layers above each component's first, counted from the bottom so that 0 stands for none.
+    depths = np.zeros(count, np.int64)
+    for node in range(count):
+        depths[components[node]] = max(depths[components[node]], len(kept) - numbers[levels[node]])
+    layers, node_keys = np.zeros(count, np.int64), np.zeros(count, np.float64)
+    for node in range(count):
+        layers[node] = numbers[levels[node]] - len(kept) + depths[components[node]]
+        node_keys[node] = keys[node] + shifts[levels[node]]
+    starts, bend_count = dummy_starts(levels, ends), 0
+    for link in link_of:
+        bend_count += numbers[levels[ends[DOWN, link]]] - numbers[levels[ends[UP, link]] + 1]
+    bends, bend_count = np.zeros(bend_count, np.float64), 0
+    for link in link_of:
+        for step in range(starts[link + 1] - starts[link]):
+            level = levels[ends[UP, link]] + 1 + step
+            if kept[level]:
+                bends[bend_count] = keys[starts[link] + step] + shifts[level]
+                bend_count += 1
+    return layers, node_keys, bends, shifts
 
 
 def encode(
@@ -91,27 +122,30 @@ def encode(
     With ``only_certain``, just those crossings cost that every drawing of the order has, 1 each.
     """
     count, clusters = problem.node_count, problem.clusters
-    levels = layers + problem.stack(layers, int(clusters is not None))[problem.components]
+    levels = layers
+    if clusters or np.count_nonzero(problem.components):
+        levels = layers + problem.stack(layers, int(clusters is not None))[problem.components]
     edges, uppers, lowers = problem.downward(layers)
-    ports = edge_ports(problem, layers, only_certain).take(edges, axis=1)
-    precedences = edge_precedences(problem, layers).take(edges, axis=1)
-    names = np.where(precedences.max(axis=0) == UNRULED, uppers * count + lowers, -1 - edges)
-    if ports.any():
-        names = np.unique((names, *ports), return_inverse=True, axis=1)[1].ravel()
-    firsts, link_of = _first_of_equals(names)
-    lengths = np.ones(len(firsts), np.int64)
-    np.maximum.at(lengths, link_of, (problem.lengths * problem.constraining)[edges])
-    pulls = np.bincount(link_of, (problem.weights * problem.constraining)[edges])
-
-    zeros = np.zeros(count, np.int64)
+    ports, precedences = (
+        edge_ports(problem, layers, only_certain),
+        edge_precedences(problem, layers),
+    )
+    if varies(ports, 0) or varies(precedences, UNRULED):
+        # Edges are one link only with the same ports, and never with a precedence.
+        is_ruled = precedences[:, edges].max(axis=0) > UNRULED
+        names = np.where(is_ruled, -1 - edges, uppers * count + lowers), *ports[:, edges]
+        kinds = np.unique(names, return_inverse=True, axis=1)[1].ravel()
+        firsts, link_of = first_of_equals(kinds, kinds, len(kinds))
+    else:
+        firsts, link_of = first_of_equals(uppers, lowers, count)
+    demands = problem.weights, problem.lengths, problem.constraining
+    zeros, leaders = np.zeros(count, np.int64), edges[firsts]
     graph = OrderingGraph(
         np.array((uppers[firsts], lowers[firsts])),
-        np.bincount(link_of),
-        pulls.astype(np.int64),
-        lengths,
-        ports.take(firsts, axis=1),
-        precedences.take(firsts, axis=1),
-        _flats(problem, layers, only_certain),
+        *merged_demands(len(firsts), edges, link_of, *demands),
+        ports.take(leaders, axis=1),
+        precedences.take(leaders, axis=1),
+        _NO_FLATS if len(edges) == len(problem.sources) else _flats(problem, layers, only_certain),
         np.zeros((3, 0), np.int64),
         zeros + FREE,
         clusters.homes if clusters else zeros,
@@ -136,9 +170,9 @@ def _flats(problem: Problem, layers: Ints, only_certain: bool) -> Ints:
     """
     edges = problem.flat_edges(layers)
     if not edges.size:
-        return np.zeros((4, 0), np.int64)
+        return _NO_FLATS
     tails, heads = problem.sources[edges], problem.targets[edges]
-    firsts, flat_of = _first_of_equals(tails * problem.node_count + heads)
+    firsts, flat_of = first_of_equals(tails, heads, problem.node_count)
     if only_certain:
         counts = ~np.isin(edges, [*problem.measures.tail_ports, *problem.measures.head_ports])
     else:
@@ -174,12 +208,3 @@ def _with_ties(problem: Problem, graph: OrderingGraph) -> OrderingGraph:
 
 def _columns(*rows: Ints | int) -> Ints:
     return np.array(np.broadcast_arrays(*rows), np.int64)
-
-
-def _first_of_equals(values: Ints) -> tuple[Ints, Ints]:
-    """Return where each distinct value first appears, in order, and each value's number."""
-    ascending = np.sort(values)
-    if (ascending[1:] != ascending[:-1]).all():
-        return np.arange(len(values)), np.arange(len(values))
-    _, firsts, numbers = np.unique(values, return_index=True, return_inverse=True)
-    return np.sort(firsts), firsts.argsort().argsort()[numbers]

@@ -9,7 +9,7 @@ from lagen.algorithms.compiled import fused, inlined, inner, kernel
 from lagen.algorithms.digraph import group_by
 from lagen.algorithms.sorting import sort_by
 from lagen.layered.model.dummies import Arrangement
-from lagen.layered.ordering.model.ordering_graph import DOWN, UP, OrderingGraph
+from lagen.layered.ordering.model.ordering_graph import DOWN, UP, OrderingGraph, dummy_starts
 
 _SLOTS_IN_CACHE = 2_000
 
@@ -57,7 +57,7 @@ def _build(
     graph: OrderingGraph, levels: Ints, keys: Floats, roomy: bool, renames: bool
 ) -> Hierarchy:
     node_count, link_count, used = len(levels), len(graph.weights), len(keys)
-    starts, slot_levels = _dummy_starts(levels, graph.ends), np.zeros(used, np.int64)
+    starts, slot_levels = dummy_starts(levels, graph.ends), np.zeros(used, np.int64)
     if starts[-1] != used:
         raise AssertionError("each slot must have one key")
     height = _fill_levels(levels, graph.ends, starts, slot_levels)
@@ -84,16 +84,6 @@ def _build(
     _fill_rows(h, listed, node_count if renames else used, scratch)
     _connect(h, graph.ends, graph.weights, starts, scratch)
     return h
-
-
-@kernel
-def _dummy_starts(levels: Ints, ends: Ints) -> Ints:
-    """Return each link's topmost dummy in an arrangement, and then the number of slots."""
-    starts = np.zeros(ends.shape[1] + 1, np.int64)
-    starts[0] = len(levels)
-    for link in range(ends.shape[1]):
-        starts[link + 1] = starts[link] + levels[ends[DOWN, link]] - levels[ends[UP, link]] - 1
-    return starts
 
 
 @inner
@@ -161,13 +151,15 @@ def _connect(hierarchy: Hierarchy, ends: Ints, weights: Ints, starts: Ints, slot
 
 def arrangement_of(hierarchy: Hierarchy, graph: OrderingGraph) -> Arrangement:
     """Read the levels and positions back out."""
-    levels = hierarchy.levels[: len(graph.freedom)].copy()
-    return Arrangement(levels, _read_keys(hierarchy, levels, graph.ends))
+    return Arrangement(*_read(hierarchy, len(graph.freedom), graph.ends))
 
 
 @kernel
-def _read_keys(hierarchy: Hierarchy, levels: Ints, ends: Ints) -> Floats:
-    starts = _dummy_starts(levels, ends)
+def _read(hierarchy: Hierarchy, node_count: int, ends: Ints) -> tuple[Ints, Floats]:
+    levels = np.zeros(node_count, np.int64)
+    for node in range(node_count):
+        levels[node] = hierarchy.levels[node]
+    starts = dummy_starts(levels, ends)
     keys = np.zeros(starts[-1], np.float64)
     for node in range(starts[0]):
         keys[node] = hierarchy.positions[node]
@@ -176,7 +168,15 @@ def _read_keys(hierarchy: Hierarchy, levels: Ints, ends: Ints) -> Floats:
         for slot in range(starts[link], starts[link + 1]):
             keys[slot] = hierarchy.positions[dummy]
             dummy = hierarchy.neighbours[DOWN, hierarchy.first[DOWN, dummy]]
-    return keys
+    return levels, keys
+
+
+@inner
+def widest_row(hierarchy: Hierarchy) -> int:
+    widest = 0
+    for width in hierarchy.widths:
+        widest = max(widest, width)
+    return widest
 
 
 @fused

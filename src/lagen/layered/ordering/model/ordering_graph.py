@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lagen.algorithms.arrays import Bools, Floats, Ints
+from lagen.algorithms.arrays import Floats, Ints
+from lagen.algorithms.compiled import kernel
 
 UP, DOWN = 0, 1
 #: What a search may do with a node: nothing, re-route its links, move it sideways, or anything.
@@ -58,29 +59,33 @@ class OrderingGraph(NamedTuple):
 
     @property
     def has_ports(self) -> bool:
-        return bool(np.count_nonzero(self.ports))
+        return varies(self.ports, 0)
 
     @property
     def has_precedences(self) -> bool:
-        return bool(np.count_nonzero(self.precedences > UNRULED))
+        return varies(self.precedences, UNRULED)
 
     @property
     def has_left_and_right(self) -> bool:
         """Whether the mirror image may have other crossings, or break a constraint."""
-        return (
-            self.has_precedences or self.has_ports or bool(np.count_nonzero(self.flats[IS_ORDERED]))
-        )
+        has_order = self.flats.size > 0 and bool(self.flats[IS_ORDERED].any())
+        return has_order or self.has_precedences or self.has_ports
 
     @property
     def is_plain(self) -> bool:
         """Whether an order has nothing but links to mind."""
-        return not (self.has_clusters or self.flats.size or self.has_left_and_right)
+        return not (self.has_clusters or self.flats.size or self.has_precedences or self.has_ports)
 
     @property
     def has_free_levels(self) -> bool:
         """Whether the levels may be made anew, within the ties."""
-        may_move: Bools = (self.freedom >= SIDEWAYS) | (self.walls != 0)
-        return bool(may_move.all() and (self.freedom == FREE).any())
+        least, most = self.freedom_range
+        return least >= SIDEWAYS and most == FREE
+
+    @property
+    def freedom_range(self) -> tuple[int, int]:
+        """The least freedom of a node that is no corner of a wall, and the most of any."""
+        return _freedom_range(self.freedom, self.walls)
 
     @property
     def edge_weight(self) -> int:
@@ -95,9 +100,13 @@ class OrderingGraph(NamedTuple):
         spans: Ints = levels[self.ends[DOWN]] - levels[self.ends[UP]]
         return spans
 
+    def pulled_length(self, levels: Ints) -> int:
+        """Return the sum of the links' spans, each times its pull."""
+        return _length(self.ends, self.pulls, levels)
+
     def written_order(self, levels: Ints) -> Floats:
         """Return keys that put the slots in the order in which they were written."""
-        return np.zeros(len(levels) + int(self.spans(levels).sum()) - len(self.weights))
+        return np.zeros(dummy_starts(levels, self.ends)[-1])
 
     def part(self, nodes: Ints, links: Ints) -> "OrderingGraph":
         """Return the ordering graph of some levels, given their nodes in rising order."""
@@ -115,6 +124,41 @@ class OrderingGraph(NamedTuple):
             self.walls[nodes],
             self.cluster_parents,
         )
+
+
+@kernel
+def dummy_starts(levels: Ints, ends: Ints) -> Ints:
+    """Return each link's topmost dummy in an arrangement, and then the number of slots."""
+    starts = np.zeros(ends.shape[1] + 1, np.int64)
+    starts[0] = len(levels)
+    for link in range(ends.shape[1]):
+        starts[link + 1] = starts[link] + levels[ends[DOWN, link]] - levels[ends[UP, link]] - 1
+    return starts
+
+
+@kernel
+def varies(table: Ints, usual: int) -> bool:
+    """Say whether a table with a row for either side holds anything but its usual value."""
+    for link in range(table.shape[1]):
+        if table[UP, link] != usual or table[DOWN, link] != usual:
+            return True
+    return False
+
+
+@kernel
+def _freedom_range(freedom: Ints, walls: Ints) -> tuple[int, int]:
+    least, most = FREE, PINNED
+    for node in range(len(freedom)):
+        least, most = least if walls[node] else min(least, freedom[node]), max(most, freedom[node])
+    return least, most
+
+
+@kernel
+def _length(ends: Ints, weights: Ints, levels: Ints) -> int:
+    length = 0
+    for link in range(len(weights)):
+        length += weights[link] * (levels[ends[DOWN, link]] - levels[ends[UP, link]])
+    return length
 
 
 def _among(nodes: Ints, table: Ints) -> Ints:

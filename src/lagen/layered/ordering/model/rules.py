@@ -9,7 +9,16 @@ from lagen.algorithms.compiled import inner
 from lagen.algorithms.digraph import group_by, search_depth_first
 from lagen.algorithms.sorting import sort_by
 from lagen.layered.ordering.model.constraints import as_items, ordered_pairs
-from lagen.layered.ordering.model.crossings import Flats, Ports, flats_of, ports_of
+from lagen.layered.ordering.model.crossings import (
+    NO_FLATS,
+    NO_PORTS,
+    NO_ROW,
+    NO_TABLE,
+    Flats,
+    Ports,
+    flats_of,
+    ports_of,
+)
 from lagen.layered.ordering.model.hierarchy import Hierarchy, renumber
 from lagen.layered.ordering.model.ordering_graph import DOWN, UP, OrderingGraph
 from lagen.layered.ordering.model.walls import slot_homes, slot_walls
@@ -41,13 +50,17 @@ class Rules(NamedTuple):
     search: Ints
 
 
+_NO_RULES = Rules(
+    False, NO_FLATS, NO_PORTS, NO_TABLE, NO_ROW, NO_ROW, NO_ROW, NO_TABLE, NO_ROW, NO_ROW, NO_TABLE
+)
+
+
 def make_rules(graph: OrderingGraph, hierarchy: Hierarchy) -> Rules:
     """Collect the rules for a hierarchy that is not roomy. They must not contradict each other."""
-    flats, ports = flats_of(hierarchy, graph), ports_of(hierarchy, graph)
-    parents, table = graph.cluster_parents, np.zeros((2, 0), np.int64)
     if graph.is_plain:
-        none = table[0]
-        return Rules(False, flats, ports, table, none, none, parents, table, none, none, table)
+        return _NO_RULES
+    flats, ports = flats_of(hierarchy, graph), ports_of(hierarchy, graph)
+    parents = graph.cluster_parents
     levels = hierarchy.levels[: len(graph.freedom)]
     homes, walls = slot_homes(graph, levels), slot_walls(graph, levels)
     pairs = ordered_pairs(graph, levels)
@@ -58,7 +71,7 @@ def make_rules(graph: OrderingGraph, hierarchy: Hierarchy) -> Rules:
         True,
         flats,
         ports,
-        _far_ports(hierarchy, graph, ports) if ports.exist else table,
+        _far_ports(hierarchy, graph, ports) if ports.exist else NO_TABLE,
         homes,
         walls,
         parents,

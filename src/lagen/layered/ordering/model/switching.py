@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lagen.algorithms.arrays import Floats, Ints
-from lagen.algorithms.compiled import fused, inner
+from lagen.algorithms.compiled import fused, inlined, inner
 from lagen.algorithms.sorting import sort_by
 from lagen.layered.ordering.model.crossings import Flats, load_from_above
 from lagen.layered.ordering.model.hierarchy import Hierarchy, degree_of
@@ -23,9 +23,12 @@ class Hub(NamedTuple):
     keys: Floats
 
 
+@inlined
 def room_for_hub(h: Hierarchy) -> Hub:
     size = h.links.shape[1] + 1
-    return Hub(np.empty((2, size), np.int64), np.empty((2, size), np.int64), np.empty(size))
+    return Hub(
+        np.zeros((2, size), np.int64), np.zeros((2, size), np.int64), np.zeros(size, np.float64)
+    )
 
 
 @inner

@@ -16,8 +16,10 @@ from lagen.layered.ordering.model.hierarchy import (
     make_hierarchy,
 )
 from lagen.layered.ordering.model.ordering_graph import DOWN, PINNED, UP, OrderingGraph
-from lagen.layered.ordering.reinsertion.moves import Prices, Workspace, make_workspace, reinsert
+from lagen.layered.ordering.reinsertion.fences import Fences, make_fences
+from lagen.layered.ordering.reinsertion.moves import Prices, make_workspace, reinsert
 from lagen.layered.ordering.reinsertion.remove_insert import reach
+from lagen.layered.ordering.reinsertion.surcharges import Surcharges, make_surcharges
 
 _COOLING = 0.99
 # A move cannot be interrupted, so a hub that would take about a second stays where it is.
@@ -45,8 +47,7 @@ class Schedule(NamedTuple):
 
 class _Work(NamedTuple):
     nodes: Ints
-    #: The crossings above each level.
-    crossed: Ints
+    random: Generator
     stop: Ints
     meter: Ints
     #: Where to go on after a pause: the round, its next move, the work before it and in all.
@@ -68,10 +69,10 @@ def anneal(
     nodes, bookmark = (graph.freedom != PINNED).nonzero()[0], np.zeros(4, np.int64)
     while True:
         hierarchy = make_hierarchy(graph, start, roomy=True)
-        work = _Work(nodes, np.zeros(len(hierarchy.widths) + 1, np.int64), stop, meter, bookmark)
-        workspace = make_workspace(hierarchy, graph, random)
+        work = _Work(nodes, random, stop, meter, bookmark)
+        surcharges, fences = make_surcharges(hierarchy, graph), make_fences(hierarchy, graph)
         pause = int(bookmark[3]) + _PAUSE + _PAUSE_PER_SLOT * len(start.keys)
-        crossings = _anneal(hierarchy, graph, workspace, schedule, work, pause)
+        crossings = _anneal(hierarchy, graph, surcharges, fences, schedule, work, pause)
         if crossings != _PAUSED:
             return hierarchy, crossings
         start = arrangement_of(hierarchy, graph)
@@ -81,13 +82,16 @@ def anneal(
 def _anneal(
     h: Hierarchy,
     graph: OrderingGraph,
-    workspace: Workspace,
+    surcharges: Surcharges,
+    fences: Fences,
     schedule: Schedule,
     work: _Work,
     pause: int,
 ) -> int:
-    crossed, last, mark = work.crossed, len(h.widths), work.bookmark
-    flats, ports = workspace.surcharges.flats, workspace.surcharges.ports
+    workspace = make_workspace(h, graph.ends, work.random, surcharges, fences)
+    flats, ports, last, mark = surcharges.flats, surcharges.ports, len(h.widths), work.bookmark
+    # The crossings above each level.
+    crossed = np.zeros(last + 1, np.int64)
     first_turn, first_move, spent_before, spent = mark[0], mark[1], mark[2], mark[3]
     for turn in range(first_turn, schedule.rounds + 1):
         for level in range(last):

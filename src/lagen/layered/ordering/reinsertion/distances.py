@@ -11,7 +11,7 @@ import numpy as np
 from lagen.algorithms.arrays import Ints
 from lagen.algorithms.compiled import fused, kernel
 from lagen.algorithms.union_find import find_root
-from lagen.layered.ordering.model.hierarchy import Hierarchy, room_for
+from lagen.layered.ordering.model.hierarchy import Hierarchy, room_for, widest_row
 
 #: The cost of one crossing, which leaves room below it for breaking ties.
 CROSSING = 1024
@@ -29,15 +29,13 @@ class Distances(NamedTuple):
 
 @kernel
 def make_distances(h: Hierarchy) -> Distances:
-    loads, widest = np.zeros((2, len(h.levels)), np.int64), 0
+    loads = np.zeros((2, len(h.levels)), np.int64)
     for side in range(2):
         for slot in range(len(h.levels)):
             for entry in range(h.first[side, slot], h.first[side, slot + 1]):
                 loads[side, slot] += h.weights[side, entry]
-    for width in h.widths:
-        widest = max(widest, width)
     tables = np.zeros((2, len(h.rows)), np.int64)
-    return Distances(tables[0], tables[1], loads, np.zeros((3, room_for(widest)), np.int64))
+    return Distances(tables[0], tables[1], loads, np.zeros((3, room_for(widest_row(h))), np.int64))
 
 
 @fused

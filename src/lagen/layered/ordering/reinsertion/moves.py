@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from lagen.algorithms.arrays import Floats, Ints
-from lagen.algorithms.compiled import fused, inner, kernel
+from lagen.algorithms.compiled import fused, inlined, inner
 from lagen.algorithms.random import Generator, uniform
 from lagen.layered.ordering.model.accumulator import accumulator_for
 from lagen.layered.ordering.model.crossings import port_crossings
-from lagen.layered.ordering.model.hierarchy import Hierarchy, degree_of, room_for
+from lagen.layered.ordering.model.hierarchy import Hierarchy, degree_of, room_for, widest_row
 from lagen.layered.ordering.model.ordering_graph import (
     ANYWHERE,
     DOWN,
@@ -23,7 +23,6 @@ from lagen.layered.ordering.model.ordering_graph import (
     UP,
     OrderingGraph,
 )
-from lagen.layered.ordering.model.walls import link_walls
 from lagen.layered.ordering.reinsertion.distances import (
     CROSSING,
     Distances,
@@ -31,6 +30,7 @@ from lagen.layered.ordering.reinsertion.distances import (
     leave,
     make_distances,
 )
+from lagen.layered.ordering.reinsertion.fences import Fences
 from lagen.layered.ordering.reinsertion.remove_insert import (
     Rewiring,
     Snapshot,
@@ -47,7 +47,6 @@ from lagen.layered.ordering.reinsertion.surcharges import (
     add_fan_costs,
     add_own_flats,
     add_tolls,
-    make_surcharges,
     set_tolls,
 )
 
@@ -77,50 +76,25 @@ class Workspace(NamedTuple):
     totals: Floats
     random: Generator
     surcharges: Surcharges
-    #: The wall that each slot belongs to, or 0. Empty without clusters.
-    walls: Ints
-    #: The first and the last level that its ties leave to each node. Empty without ties.
-    bounds: Ints
+    fences: Fences
     tree: Ints
 
 
-def make_workspace(hierarchy: Hierarchy, graph: OrderingGraph, random: Generator) -> Workspace:
+@inlined
+def make_workspace(
+    h: Hierarchy, ends: Ints, random: Generator, surcharges: Surcharges, fences: Fences
+) -> Workspace:
     """Prepare the moves on a roomy hierarchy that has just been built."""
-    walls = np.zeros(len(hierarchy.levels) * graph.has_clusters, np.int64)
-    if graph.has_clusters:
-        walls[: len(graph.walls)] = graph.walls
-        _mark_walls(hierarchy, graph.ends, link_walls(graph), walls)
     return Workspace(
-        make_rewiring(hierarchy, graph.ends),
-        make_distances(hierarchy),
-        make_snapshot(hierarchy),
-        np.empty(len(hierarchy.rows)),
+        make_rewiring(h, ends),
+        make_distances(h),
+        make_snapshot(h),
+        np.zeros(len(h.rows), np.float64),
         random,
-        make_surcharges(hierarchy, graph),
-        walls,
-        _level_bounds(hierarchy, graph),
-        accumulator_for(room_for(int(hierarchy.widths.max(initial=0)))),
+        surcharges,
+        fences,
+        accumulator_for(room_for(widest_row(h))),
     )
-
-
-@kernel
-def _mark_walls(h: Hierarchy, ends: Ints, of_link: Ints, walls: Ints) -> None:
-    for entry, link in enumerate(h.links[DOWN]):
-        slot = h.neighbours[DOWN, entry]
-        while of_link[link] and slot != ends[DOWN, link]:
-            walls[slot] = of_link[link]
-            slot = h.neighbours[DOWN, h.first[DOWN, slot]]
-
-
-def _level_bounds(hierarchy: Hierarchy, graph: OrderingGraph) -> Ints:
-    """No tie joins two free nodes, so these hold for as long as the hierarchy does."""
-    bounds = np.zeros((2, len(graph.freedom) * bool(graph.ties.size)), np.int64)
-    if graph.ties.size:
-        above, below, distances = graph.ties
-        bounds[1] = len(hierarchy.widths)
-        np.maximum.at(bounds[0], below, hierarchy.levels[above] + distances)
-        np.minimum.at(bounds[1], above, hierarchy.levels[below] - distances)
-    return bounds
 
 
 @fused
@@ -139,7 +113,7 @@ def reinsert(
     that breaks a precedence, is undone.
     """
     home, position, extra = h.levels[node], h.positions[node], workspace.surcharges
-    first, final = _open_levels(h, graph, workspace.bounds, node)
+    first, final = _open_levels(h, graph, workspace.fences.bounds, node)
     touched, disorder = range(min(top, first), max(bottom, final) + 1), 0
     if extra.orders_ends:
         disorder = _disorder(h, graph.ends, extra, node, workspace.tree)
@@ -268,7 +242,7 @@ def _choose(
             degree += 1
     share = share / degree if degree else 0.5
     home = graph.homes[node]
-    is_fenced = len(workspace.walls) > 0 and home != ANYWHERE
+    is_fenced = len(workspace.fences.walls) > 0 and home != ANYWHERE
     best, best_level, best_gap = np.inf, first, 0
     for level in range(first, final + 1):
         start, gaps = h.row_starts[level], h.widths[level] + 1
@@ -277,7 +251,7 @@ def _choose(
         cluster = 0
         for gap in range(gaps):
             if is_fenced and gap:
-                wall = workspace.walls[h.rows[start + gap - 1]]
+                wall = workspace.fences.walls[h.rows[start + gap - 1]]
                 cluster = wall if wall > 0 else graph.cluster_parents[-wall] if wall else cluster
             cost = workspace.totals[start + gap] + length + stray * abs(gap - ideal)
             if cost < best and (cluster == home or not is_fenced):

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from lagen.algorithms.arrays import Ints
+from lagen.algorithms.compiled import kernel
 from lagen.algorithms.digraph import group_by, offsets, ranges
 from lagen.layered.model.dummies import Arrangement
-from lagen.layered.ordering.model.ordering_graph import OrderingGraph
+from lagen.layered.ordering.model.ordering_graph import DOWN, UP, OrderingGraph
 
 
 class Part(NamedTuple):
@@ -22,17 +23,27 @@ class Part(NamedTuple):
     links: Ints
 
 
-def level_parts(graph: OrderingGraph, levels: Ints) -> Ints:
+@kernel
+def level_parts(ends: Ints, levels: Ints) -> Ints:
     """Return the part of each level, and then the number of parts."""
-    opened, closed = (np.bincount(ends, minlength=levels.max() + 1) for ends in levels[graph.ends])
-    return offsets((opened - closed).cumsum() == 0)
+    height = 0
+    for level in levels:
+        height = max(height, level + 1)
+    opened, part_of = np.zeros(height, np.int64), np.zeros(height + 1, np.int64)
+    for link in range(ends.shape[1]):
+        opened[levels[ends[UP, link]]] += 1
+        opened[levels[ends[DOWN, link]]] -= 1
+    passing = 0
+    for level in range(height):
+        passing += opened[level]
+        part_of[level + 1] = part_of[level] + (passing == 0)
+    return part_of
 
 
 def crossed_parts(graph: OrderingGraph, whole: Arrangement, crossings: Ints) -> list[Part]:
     """Return the parts that have crossings, given those of each level."""
     levels, keys = whole
-    tops, bottoms = levels[graph.ends]
-    part_of = level_parts(graph, levels)
+    part_of = level_parts(graph.ends, levels)
     if part_of[-1] == 1:
         return [
             Part(
@@ -42,9 +53,10 @@ def crossed_parts(graph: OrderingGraph, whole: Arrangement, crossings: Ints) -> 
                 0,
                 len(crossings),
                 np.arange(len(levels)),
-                np.arange(len(tops)),
+                np.arange(len(graph.weights)),
             )
         ]
+    tops, bottoms = levels[graph.ends]
     node_starts, nodes = group_by(part_of[levels], part_of[-1])
     link_starts, links = group_by(part_of[tops], part_of[-1])
     dummy_starts = len(levels) + offsets(bottoms - tops - 1)

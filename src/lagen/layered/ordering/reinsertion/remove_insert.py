@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lagen.algorithms.arrays import Ints
-from lagen.algorithms.compiled import fused, inner
-from lagen.layered.ordering.model.hierarchy import Hierarchy, renumber, room_for
+from lagen.algorithms.compiled import fused, inlined, inner, kernel
+from lagen.layered.ordering.model.hierarchy import Hierarchy, renumber, room_for, widest_row
 from lagen.layered.ordering.reinsertion.distances import UNREACHABLE, Distances, advance, leave
 from lagen.layered.ordering.reinsertion.surcharges import Surcharges, add_fan_costs, add_tolls
 
@@ -29,16 +29,20 @@ class Rewiring(NamedTuple):
     arrivals: Ints
 
 
-def make_rewiring(hierarchy: Hierarchy, ends: Ints) -> Rewiring:
-    used, slot_count = int(hierarchy.widths.sum()), len(hierarchy.levels)
-    return Rewiring(
-        ends,
-        np.argsort(hierarchy.links),
-        np.arange(used, used + slot_count),
-        np.array((0, slot_count - used)),
-        np.zeros((4, ends.shape[1]), np.int64),
-        np.zeros(room_for(int(hierarchy.widths.max(initial=0))), np.int64),
-    )
+@kernel
+def make_rewiring(h: Hierarchy, ends: Ints) -> Rewiring:
+    link_count, used = ends.shape[1], 0
+    entries, spare = np.zeros((2, link_count), np.int64), np.zeros(len(h.levels), np.int64)
+    for side in range(2):
+        for entry in range(link_count):
+            entries[side, h.links[side, entry]] = entry
+    for width in h.widths:
+        used += width
+    for index in range(len(spare)):
+        spare[index] = used + index
+    counts, tips = np.zeros(2, np.int64), np.zeros((4, link_count), np.int64)
+    counts[_RETURNED] = len(spare) - used
+    return Rewiring(ends, entries, spare, counts, tips, np.zeros(room_for(widest_row(h)), np.int64))
 
 
 @fused
@@ -264,9 +268,10 @@ class Snapshot(NamedTuple):
     spare_counts: Ints
 
 
-def make_snapshot(hierarchy: Hierarchy) -> Snapshot:
-    rows, widths = np.empty_like(hierarchy.rows), np.empty_like(hierarchy.widths)
-    return Snapshot(rows, widths, np.empty_like(hierarchy.links), np.zeros(2, np.int64))
+@inlined
+def make_snapshot(h: Hierarchy) -> Snapshot:
+    rows, widths = np.zeros(len(h.rows), np.int64), np.zeros(len(h.widths), np.int64)
+    return Snapshot(rows, widths, np.zeros((2, h.links.shape[1]), np.int64), np.zeros(2, np.int64))
 
 
 @inner

@@ -9,7 +9,8 @@ import math
 
 import numpy as np
 
-from lagen.algorithms.arrays import Bools, Ints
+from lagen.algorithms.arrays import Ints
+from lagen.algorithms.compiled import kernel
 from lagen.algorithms.random import generator
 from lagen.layered.context import Context
 from lagen.layered.model.dummies import Arrangement
@@ -49,7 +50,7 @@ class RowChoice:
         self._bearable = max(
             self._margin, _bearable_crossings(graph, task.start.arrangement.levels)
         )
-        if rows == "keep" or not (graph.freedom == FREE).any():
+        if rows == "keep" or graph.freedom_range[1] < FREE:
             self._bearable = math.inf
         elif rows == "free" or is_free_tree(graph):
             self._bearable = self._margin = -math.inf
@@ -91,11 +92,20 @@ class RowChoice:
 
 def _bearable_crossings(graph: OrderingGraph, levels: Ints) -> float:
     """Return the weighted crossings up to which the layers stay, whatever others would save."""
-    is_edge = ~graph.walls[graph.ends].any(axis=0)
-    if (graph.spans(levels) > graph.lengths)[is_edge].any():
-        return 0
-    edges = int(graph.weights[is_edge].sum())
-    return _CROSSINGS_PER_EDGE * edges * graph.edge_weight
+    return _CROSSINGS_PER_EDGE * _weight_if_all_tight(graph, levels) * graph.edge_weight
+
+
+@kernel
+def _weight_if_all_tight(graph: OrderingGraph, levels: Ints) -> int:
+    """Return the weight of the links that are edges, or 0 if one is longer than it must be."""
+    weight = 0
+    for link in range(len(graph.weights)):
+        upper, lower = graph.ends[UP, link], graph.ends[DOWN, link]
+        if not (graph.walls[upper] or graph.walls[lower]):
+            if levels[lower] - levels[upper] > graph.lengths[link]:
+                return 0
+            weight += graph.weights[link]
+    return weight
 
 
 def _is_optimal(task: Task) -> bool:
@@ -111,10 +121,10 @@ def _shortened(task: Task, found: Found, context: Context) -> Found:
     graph, meter, stop = task.graph, np.zeros(1, np.int64), context.control.stop
     work, random = int(_SHORTENING_WORK * task.work), generator(context.options.seed)
     while meter[0] < work and not stop[0]:
-        is_loose = _can_come_nearer(graph, found.arrangement.levels)
-        if not is_loose.any():
+        freedom = _freedom_to_come_nearer(graph, found.arrangement.levels)
+        if not np.count_nonzero(freedom):
             break
-        loose = graph._replace(freedom=np.where(is_loose, FREE, PINNED))
+        loose = graph._replace(freedom=freedom)
         schedule = Schedule(1, work, 0.0, task.recipe.length_price, everywhere=True)
         hierarchy, crossings = anneal(loose, found.arrangement, schedule, random, stop, meter)
         moved = scored(graph, arrangement_of(hierarchy, graph), crossings, task.recipe)
@@ -124,10 +134,18 @@ def _shortened(task: Task, found: Found, context: Context) -> Found:
     return found
 
 
-def _can_come_nearer(graph: OrderingGraph, levels: Ints) -> Bools:
-    """Mark the free nodes that are pulled one way, with no link in the way that is tight."""
-    count, is_tight = len(levels), graph.spans(levels) == graph.lengths
-    down, up = (np.bincount(graph.ends[side], graph.pulls, count) for side in (UP, DOWN))
-    below, above = (np.bincount(graph.ends[side], is_tight, count) for side in (UP, DOWN))
-    is_loose: Bools = ((down > up) & (below == 0)) | ((up > down) & (above == 0))
-    return is_loose & np.equal(graph.freedom, FREE)
+@kernel
+def _freedom_to_come_nearer(graph: OrderingGraph, levels: Ints) -> Ints:
+    """Pin all but the free nodes that are pulled one way, with no tight link in the way."""
+    pulls, tight = np.zeros(len(levels), np.int64), np.zeros((2, len(levels)), np.int64)
+    for link in range(len(graph.weights)):
+        upper, lower = graph.ends[UP, link], graph.ends[DOWN, link]
+        pulls[upper] += graph.pulls[link]
+        pulls[lower] -= graph.pulls[link]
+        if levels[lower] - levels[upper] == graph.lengths[link]:
+            tight[DOWN, upper] = tight[UP, lower] = 1
+    freedom = np.zeros(len(levels), np.int64)
+    for node, pull in enumerate(pulls):
+        is_loose = pull != 0 and not tight[DOWN if pull > 0 else UP, node]
+        freedom[node] = FREE if is_loose and graph.freedom[node] == FREE else PINNED
+    return freedom

@@ -69,7 +69,7 @@ class Found(NamedTuple):
 
 
 def scored(graph: OrderingGraph, arrangement: Arrangement, crossings: int, recipe: Recipe) -> Found:
-    length = int(graph.pulls @ graph.spans(arrangement.levels))
+    length = graph.pulled_length(arrangement.levels)
     return Found(arrangement, crossings, crossings + recipe.length_price * length)
 
 

@@ -9,7 +9,16 @@ import numpy as np
 
 from lagen.algorithms.arrays import Floats, Ints
 from lagen.algorithms.compiled import inner
-from lagen.layered.ordering.model.crossings import Flats, Ports, flats_of, ports_of
+from lagen.layered.ordering.model.crossings import (
+    NO_FLATS,
+    NO_PORTS,
+    NO_ROW,
+    NO_TABLE,
+    Flats,
+    Ports,
+    flats_of,
+    ports_of,
+)
 from lagen.layered.ordering.model.hierarchy import Hierarchy, room_for
 from lagen.layered.ordering.model.ordering_graph import UNRULED, UP, OrderingGraph
 from lagen.layered.ordering.reinsertion.distances import CROSSING
@@ -32,7 +41,12 @@ class Surcharges(NamedTuple):
     steps: Ints
 
 
+_NO_SURCHARGES = Surcharges(NO_FLATS, NO_PORTS, False, NO_TABLE, NO_TABLE, NO_ROW, NO_ROW)
+
+
 def make_surcharges(hierarchy: Hierarchy, graph: OrderingGraph) -> Surcharges:
+    if graph.is_plain:
+        return _NO_SURCHARGES
     flats, ports = flats_of(hierarchy, graph), ports_of(hierarchy, graph)
     return Surcharges(
         flats,

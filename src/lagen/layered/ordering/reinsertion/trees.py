@@ -10,7 +10,7 @@ def is_free_tree(graph: OrderingGraph) -> bool:
     """Say whether a connected graph is a tree with nothing that binds its layers or its order."""
     if len(graph.weights) != len(graph.freedom) - 1:
         return False
-    return bool((graph.freedom == FREE).all()) and graph.is_plain
+    return graph.is_plain and graph.freedom_range[0] == FREE
 
 
 def arrange_tree(graph: OrderingGraph) -> Arrangement:

@@ -5,7 +5,6 @@ import numpy as np
 from lagen.algorithms.arrays import Bools, Floats, Ints
 from lagen.algorithms.compiled import inner, kernel
 from lagen.layered.model.dummies import Arrangement, make_chains
-from lagen.layered.ordering.model.constraints import next_slots
 from lagen.layered.ordering.model.hierarchy import Hierarchy, arrangement_of, make_hierarchy
 from lagen.layered.ordering.model.ordering_graph import (
     DOWN,
@@ -14,6 +13,7 @@ from lagen.layered.ordering.model.ordering_graph import (
     UNRULED,
     UP,
     OrderingGraph,
+    dummy_starts,
 )
 from lagen.layered.ordering.model.rules import Rules, make_rules
 from lagen.layered.ordering.model.switching import forbids_switch, switch_gain
@@ -26,17 +26,33 @@ _REACH = 50
 
 def as_written(graph: OrderingGraph, arrangement: Arrangement) -> Arrangement:
     """Mirror the parts whose fans mostly run backwards, then sort siblings where that is free."""
-    links = np.argsort(graph.ends[UP], kind="stable")
-    if graph.has_clusters:
-        links = links[~graph.walls[graph.ends[:, links]].any(axis=0)]
-    nodes = graph.ends[UP, links]
-    keys = arrangement.keys[next_slots(graph, arrangement.levels)[DOWN, links]]
-    votes = np.sign(keys[1:] - keys[:-1]) * (nodes[1:] == nodes[:-1])
-    sources = len(graph.freedom) - np.count_nonzero(np.bincount(graph.ends[DOWN]))
-    if votes.min(initial=0) == 0 and sources == 1:
+    votes, is_as_written = _fan_votes(graph.ends, graph.walls, *arrangement)
+    if is_as_written:
         return arrangement
-    arrangement = oriented(graph, arrangement, nodes[1:], votes)
+    arrangement = oriented(graph, arrangement, np.arange(len(votes)), votes)
     return with_siblings_as_written(graph, arrangement, graph.freedom != PINNED)
+
+
+@kernel
+def _fan_votes(ends: Ints, walls: Ints, levels: Ints, keys: Floats) -> tuple[Floats, bool]:
+    """Count for each node how often its next link goes further right, less how often left.
+
+    Also say whether no siblings can be out of order: none goes left, and there is one source.
+    """
+    votes, last_keys = np.zeros(len(levels), np.float64), np.zeros(len(levels), np.float64)
+    starts, seen = dummy_starts(levels, ends), np.zeros((2, len(levels)), np.int64)
+    sources, goes_left = len(levels), False
+    for link in range(ends.shape[1]):
+        upper, lower = ends[UP, link], ends[DOWN, link]
+        sources -= 1 - seen[UP, lower]
+        seen[UP, lower] = 1
+        if not (walls[upper] or walls[lower]):
+            key = keys[starts[link] if starts[link + 1] > starts[link] else lower]
+            vote = seen[DOWN, upper] * (int(key > last_keys[upper]) - int(key < last_keys[upper]))
+            votes[upper] += vote
+            goes_left |= vote < 0
+            last_keys[upper], seen[DOWN, upper] = key, 1
+    return votes, sources == 1 and not goes_left
 
 
 def with_siblings_as_written(
@@ -53,9 +69,9 @@ def oriented(
 ) -> Arrangement:
     """Mirror each part whose nodes' votes are negative in sum, unless it has a left and a right."""
     levels, keys = arrangement
-    part_of = level_parts(graph, levels)
+    part_of = level_parts(graph.ends, levels)
     flips = np.bincount(part_of[levels[nodes]], votes, part_of[-1]) < 0
-    if not flips.any():
+    if not np.count_nonzero(flips):
         return arrangement
     if len(flips) == 1 and graph.is_plain:
         return Arrangement(levels, -keys)
