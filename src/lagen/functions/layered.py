@@ -47,7 +47,7 @@ def layout(
     pins: Pins = "marked",
     stable: bool | None = None,
     improve: bool = False,
-    threads: int = 1,
+    threads: int | None = None,
     node_size: Size | str | None = None,
     seed: int = 0,
     time_limit: float | None = None,

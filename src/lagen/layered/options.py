@@ -1,5 +1,7 @@
 """The options of a layered layout."""
 
+import os
+import sys
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
@@ -26,6 +28,8 @@ WIDTH_KEEPERS = {
     "max_width": ("layering", (None, "list-scheduling", "coffman-graham")),
     "width_bound": ("positioning", ("quadratic",)),
 }
+# Each thread takes memory, and a container may have far fewer cores than it can see.
+_MOST_UNASKED_THREADS = 4
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,7 +54,9 @@ class LayeredOptions(ViewOptions):
     pins: Pins = option("marked", "Which nodes stay at their given position; all only routes edges")
     stable: bool = option(False, "Stay close to the graph's previous layout")
     improve: bool = option(False, "Go on searching from the graph's best stored layout")
-    threads: int = option(1, "Threads to search on; the result is the same", least=1, most=256)
+    threads: int | None = option(
+        None, "Threads for long work; the result is the same [default: the cores, up to 4]", 1, 256
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -59,6 +65,13 @@ class LayeredOptions(ViewOptions):
                 raise InputError(f"{bound} needs the {phase} {' or '.join(filter(None, keepers))}")
         if self.greedy_switch and self.ordering not in ("barycenter", "median"):
             raise InputError("greedy_switch needs the ordering barycenter or median")
+
+    @property
+    def thread_count(self) -> int:
+        if self.threads is not None:
+            return self.threads
+        cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count()
+        return min(cores or 1, _MOST_UNASKED_THREADS)
 
     @property
     def named_methods(self) -> dict[str, Any]:

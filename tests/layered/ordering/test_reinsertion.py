@@ -91,7 +91,7 @@ def price_all_gaps(hierarchy, distances, node, side, last):
     nearest = hierarchy.levels[node] + step
     leave(hierarchy, distances.loads, node, side, distances.costs[hierarchy.row_starts[nearest] :])
     for level in range(nearest, last, step):
-        advance(hierarchy, distances, level, side)
+        advance(hierarchy, distances, level, side, False)
 
 
 @seeded(20)

@@ -171,7 +171,7 @@ def _read(hierarchy: Hierarchy, node_count: int, ends: Ints) -> tuple[Ints, Floa
     return levels, keys
 
 
-@inner
+@kernel
 def widest_row(hierarchy: Hierarchy) -> int:
     widest = 0
     for width in hierarchy.widths:

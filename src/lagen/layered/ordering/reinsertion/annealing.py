@@ -12,18 +12,15 @@ from lagen.layered.ordering.model.crossings import crossings_at
 from lagen.layered.ordering.model.hierarchy import (
     Hierarchy,
     arrangement_of,
-    degree_of,
     make_hierarchy,
 )
 from lagen.layered.ordering.model.ordering_graph import DOWN, PINNED, UP, OrderingGraph
 from lagen.layered.ordering.reinsertion.fences import Fences, make_fences
-from lagen.layered.ordering.reinsertion.moves import Prices, make_workspace, reinsert
+from lagen.layered.ordering.reinsertion.moves import Prices, is_affordable, make_workspace, reinsert
 from lagen.layered.ordering.reinsertion.remove_insert import reach
 from lagen.layered.ordering.reinsertion.surcharges import Surcharges, make_surcharges
 
 _COOLING = 0.99
-# A move cannot be interrupted, so a hub that would take about a second stays where it is.
-_MOST_WORK_OF_A_MOVE = 3 * 10**8
 # Moves scatter the dummies in memory. After this much work, per slot and in all, a large
 # hierarchy is built again, which puts them back in the order of their rows.
 _PAUSE_PER_SLOT, _PAUSE = 100, 5_000_000
@@ -119,8 +116,7 @@ def _anneal(
             node = work.nodes[move]
             top, bottom = reach(h, graph.ends, node, UP), reach(h, graph.ends, node, DOWN)
             is_calm = crossed[bottom + 1] == crossed[max(top - 1, 0)]
-            most_work = degree_of(h, node) * (h.row_starts[bottom + 1] - h.row_starts[top])
-            if (schedule.everywhere or not is_calm) and most_work <= _MOST_WORK_OF_A_MOVE:
+            if (schedule.everywhere or not is_calm) and is_affordable(h, node, top, bottom):
                 done_now = reinsert(h, graph, workspace, node, top, bottom, prices)
                 spent += done_now
                 work.meter[0] += done_now

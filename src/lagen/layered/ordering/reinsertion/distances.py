@@ -16,6 +16,8 @@ from lagen.layered.ordering.model.hierarchy import Hierarchy, room_for, widest_r
 #: The cost of one crossing, which leaves room below it for breaking ties.
 CROSSING = 1024
 UNREACHABLE = 2**58
+#: In ``arrivals``. An answer is a gap plus ``ANSWERED``.
+UNASKED, ASKED, ANSWERED = range(3)
 
 
 class Distances(NamedTuple):
@@ -25,6 +27,8 @@ class Distances(NamedTuple):
     #: The weight of each slot's segments on either side.
     loads: Ints
     candidates: Ints
+    #: For the slots that ask for it, the gap on the level before through which they are nearest.
+    arrivals: Ints
 
 
 @kernel
@@ -35,7 +39,8 @@ def make_distances(h: Hierarchy) -> Distances:
             for entry in range(h.first[side, slot], h.first[side, slot + 1]):
                 loads[side, slot] += h.weights[side, entry]
     tables = np.zeros((2, len(h.rows)), np.int64)
-    return Distances(tables[0], tables[1], loads, np.zeros((3, room_for(widest_row(h))), np.int64))
+    candidates = np.zeros((3, room_for(widest_row(h))), np.int64)
+    return Distances(tables[0], tables[1], loads, candidates, np.zeros(len(h.levels), np.int64))
 
 
 @fused
@@ -57,7 +62,7 @@ def leave(h: Hierarchy, loads: Ints, node: int, side: int, costs: Ints) -> None:
 
 
 @fused
-def advance(h: Hierarchy, distances: Distances, level: int, side: int) -> None:
+def advance(h: Hierarchy, distances: Distances, level: int, side: int, answers: bool) -> None:
     """Extend the cheapest routes from the gaps of a level to those of the next on a side.
 
     The cost of target gap t is the least, over all origin gaps g, of ``costs[g]`` plus the
@@ -69,6 +74,9 @@ def advance(h: Hierarchy, distances: Distances, level: int, side: int) -> None:
     gap and strictly rising cost. ``best`` is the cost through ``head``, and ``rises[g]`` how much
     dearer the origin after g is. ``owners`` is a union-find that leads from any gap to the nearest
     origin of the list at or left of it, so that a segment changes only one rise.
+
+    A route that ends at a slot crosses none of that slot's segments, so it is as if half past each.
+    With ``answers``, the slots that ask in ``arrivals`` are passed in two such halves.
 
     Example, in crossings: origins 0, 1 and 2 cost 0, 3 and 1, and lie around slots a and b. The
     next level holds x and y, and the segments are a-y and b-x.
@@ -103,21 +111,25 @@ def advance(h: Hierarchy, distances: Distances, level: int, side: int) -> None:
     costs[start], distances.origins[start] = best, head
     for place in range(start, start + h.widths[level]):
         slot = h.rows[place]
-        for entry in range(first[slot], first[slot + 1]):
-            weight, passed = weights[entry] * CROSSING, h.positions[neighbours[entry]]
-            if passed < head or weight == 0:
-                best -= weight
-                continue
-            best += weight
-            gap = find_root(owners, passed)
-            rises[gap] -= 2 * weight
-            while rises[gap] <= 0:
-                if gap == head:
-                    best += rises[gap]
-                    head = following[gap]
-                    break
-                owners[gap] = before = find_root(owners, gap - 1)
-                rises[before] += rises[gap]
-                following[before] = following[gap]
-                gap = before
+        halved = int(answers and distances.arrivals[slot] == ASKED)
+        for half in range(1 + halved):
+            if half:
+                distances.arrivals[slot] = ANSWERED + head
+            for entry in range(first[slot], first[slot + 1]):
+                weight, passed = weights[entry] * CROSSING >> halved, h.positions[neighbours[entry]]
+                if passed < head or weight == 0:
+                    best -= weight
+                    continue
+                best += weight
+                gap = find_root(owners, passed)
+                rises[gap] -= 2 * weight
+                while rises[gap] <= 0:
+                    if gap == head:
+                        best += rises[gap]
+                        head = following[gap]
+                        break
+                    owners[gap] = before = find_root(owners, gap - 1)
+                    rises[before] += rises[gap]
+                    following[before] = following[gap]
+                    gap = before
         costs[place + 1], distances.origins[place + 1] = best, head

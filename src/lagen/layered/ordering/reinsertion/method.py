@@ -52,6 +52,8 @@ RECIPES = {
 _MORE_CHAINS, _WORK_OF_MORE_CHAINS = 12, 8e6
 # A search of this much work, about a fifth of a second, reports its progress.
 _LONG_WORK, _REPORT_SECONDS = 3e7, 0.1
+# With less work, threads would mostly wait for each other's Python.
+_SHARED_WORK = 5e6
 _PROGRESS_FROM, _PROGRESS_TO = 0.1, 0.8
 
 
@@ -100,11 +102,11 @@ def improve(
 def _run(chains: list[Chain], context: Context, reports: bool) -> None:
     """Run the chains. They share nothing, so the number of threads cannot change what they find."""
     control, work = context.control, sum(chain.task.work for chain in chains)
-    if work < _LONG_WORK and (context.options.threads == 1 or len(chains) <= 1):
+    if work < _LONG_WORK and (work < _SHARED_WORK or len(chains) <= 1):
         for chain in chains:
             chain.run()
         return
-    with ThreadPoolExecutor(context.options.threads) as pool:
+    with ThreadPoolExecutor(context.options.thread_count) as pool:
         futures = [pool.submit(chain.run) for chain in chains]
         try:
             while wait(futures, _REPORT_SECONDS).not_done:

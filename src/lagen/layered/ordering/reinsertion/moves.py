@@ -55,6 +55,8 @@ _STRIDE, _OVERHANG = 6, 2
 #: The price of straying a whole row: enough to break ties, but not to buy a longer link.
 _STRAY_PRICE = 0.02
 _WORK_OF_A_LEVEL = 8
+# A move cannot be interrupted, so a hub that would take about a second stays where it is.
+_MOST_WORK_OF_A_MOVE = 3 * 10**8
 
 
 class Prices(NamedTuple):
@@ -98,6 +100,12 @@ def make_workspace(
 
 
 @fused
+def is_affordable(h: Hierarchy, node: int, top: int, bottom: int) -> bool:
+    places = h.row_starts[bottom + 1] - h.row_starts[top]
+    return bool(degree_of(h, node) * places <= _MOST_WORK_OF_A_MOVE)
+
+
+@fused
 def reinsert(
     h: Hierarchy,
     graph: OrderingGraph,
@@ -113,7 +121,7 @@ def reinsert(
     that breaks a precedence, is undone.
     """
     home, position, extra = h.levels[node], h.positions[node], workspace.surcharges
-    first, final = _open_levels(h, graph, workspace.fences.bounds, node)
+    first, final = open_levels(h, graph, workspace.fences.bounds, node)
     touched, disorder = range(min(top, first), max(bottom, final) + 1), 0
     if extra.orders_ends:
         disorder = _disorder(h, graph.ends, extra, node, workspace.tree)
@@ -123,9 +131,9 @@ def reinsert(
         set_tolls(h, extra, node, touched)
     level, gap, work = home, position, (h.row_starts[bottom + 1] - h.row_starts[top]) // 2
     if graph.freedom[node] != REROUTED:
-        work += _price_gaps(h, graph, workspace, node, first, final)
+        work += price_gaps(h, graph, workspace, node, first, final)
         workspace.totals[h.row_starts[home] + position] -= prices.inertia
-        level, gap = _choose(h, graph, workspace, node, first, final, prices)
+        level, gap = cheapest_gap(h, graph, workspace, node, first, final, prices)
     put_back(h, workspace.rewiring, workspace.distances, extra, node, level, gap)
     if extra.orders_ends and _disorder(h, graph.ends, extra, node, workspace.tree) > disorder:
         h.levels[node] = home
@@ -161,7 +169,7 @@ def _violations(h: Hierarchy, precedences: Ints, node: int, side: int) -> int:
 
 
 @fused
-def _open_levels(h: Hierarchy, graph: OrderingGraph, bounds: Ints, node: int) -> tuple[int, int]:
+def open_levels(h: Hierarchy, graph: OrderingGraph, bounds: Ints, node: int) -> tuple[int, int]:
     """Return the first and last level that a node may move to, and whose rows have room for it."""
     home, degree = h.levels[node], degree_of(h, node)
     up = down = _STRIDE if graph.freedom[node] == FREE else 0
@@ -186,7 +194,7 @@ def _open_levels(h: Hierarchy, graph: OrderingGraph, bounds: Ints, node: int) ->
 
 
 @fused
-def _price_gaps(
+def price_gaps(
     h: Hierarchy, graph: OrderingGraph, workspace: Workspace, node: int, first: int, final: int
 ) -> int:
     """Sum the crossings that the node's links need to reach each gap; return the gaps priced."""
@@ -206,7 +214,7 @@ def _price_gaps(
                 add_fan_costs(h, extra, other, 1 - side, link, costs)
             for level in range(nearest, (final if side == UP else first) + step, step):
                 if level != nearest:
-                    advance(h, distances, level - step, 1 - side)
+                    advance(h, distances, level - step, 1 - side, False)
                 priced += h.widths[level] + _WORK_OF_A_LEVEL
                 # A link from below crosses flat edges only if it goes on past their level.
                 if extra.flats.exist and side == UP:
@@ -223,7 +231,7 @@ def _price_gaps(
 
 
 @fused
-def _choose(
+def cheapest_gap(
     h: Hierarchy,
     graph: OrderingGraph,
     workspace: Workspace,

@@ -4,10 +4,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lagen.algorithms.arrays import Ints
+from lagen.algorithms.arrays import Floats, Ints
 from lagen.algorithms.compiled import fused, inlined, inner, kernel
+from lagen.algorithms.sorting import sort_by
 from lagen.layered.ordering.model.hierarchy import Hierarchy, renumber, room_for, widest_row
-from lagen.layered.ordering.reinsertion.distances import UNREACHABLE, Distances, advance, leave
+from lagen.layered.ordering.reinsertion.distances import (
+    ANSWERED,
+    ASKED,
+    UNASKED,
+    UNREACHABLE,
+    Distances,
+    advance,
+    leave,
+)
 from lagen.layered.ordering.reinsertion.surcharges import Surcharges, add_fan_costs, add_tolls
 
 _GONE = -1
@@ -16,6 +25,8 @@ _TAKEN, _RETURNED = 0, 1
 _ENTRY, _PLACE, _LAST_ENTRY, _LAST_SLOT = range(4)
 #: What straying across the whole drawing costs a route on each level, where a crossing is 1024.
 _STRAYING = 16.0
+# With this many links on a side, the tree finds all their last gaps as it grows.
+_MANY_LINKS = 4
 
 
 class Rewiring(NamedTuple):
@@ -26,7 +37,10 @@ class Rewiring(NamedTuple):
     spare: Ints
     spare_counts: Ints
     tips: Ints
-    arrivals: Ints
+    #: Room for the cost of the last segment from each gap, and for the new tips of one level.
+    last_costs: Ints
+    joining: Ints
+    places: Floats
 
 
 @kernel
@@ -42,7 +56,9 @@ def make_rewiring(h: Hierarchy, ends: Ints) -> Rewiring:
         spare[index] = used + index
     counts, tips = np.zeros(2, np.int64), np.zeros((4, link_count), np.int64)
     counts[_RETURNED] = len(spare) - used
-    return Rewiring(ends, entries, spare, counts, tips, np.zeros(room_for(widest_row(h)), np.int64))
+    last_costs = np.zeros(room_for(widest_row(h)), np.int64)
+    joining, places = np.zeros((2, link_count), np.int64), np.zeros(link_count, np.float64)
+    return Rewiring(ends, entries, spare, counts, tips, last_costs, joining, places)
 
 
 @fused
@@ -98,7 +114,7 @@ def put_back(
     for side in range(2):
         farthest = reach(h, rewiring.ends, node, side)
         if abs(farthest - level) > 1:
-            _grow_tree(h, rewiring.ends, distances, extra.tolls, node, side, gap, farthest)
+            _grow_tree(h, rewiring.ends, distances, extra, node, side, gap, farthest)
         _trace_back(h, rewiring, distances, extra, node, side, farthest)
     start = h.row_starts[level]
     for place in range(start + h.widths[level], start + gap, -1):
@@ -118,7 +134,7 @@ def _grow_tree(
     h: Hierarchy,
     ends: Ints,
     distances: Distances,
-    tolls: Ints,
+    extra: Surcharges,
     node: int,
     side: int,
     gap: int,
@@ -127,17 +143,19 @@ def _grow_tree(
     """Grow one tree of cheapest routes from the gap; ties keep near the line to the neighbours."""
     home, step = h.levels[node], 2 * side - 1
     share, drift, span = (gap + 0.5) / (h.widths[home] + 1), 0.0, 0
+    asks = h.first[side, node + 1] - h.first[side, node] >= _MANY_LINKS and not extra.orders_ends
     for entry in range(h.first[side, node], h.first[side, node + 1]):
         other = ends[side, h.links[side, entry]]
         if abs(h.levels[other] - home) > 1:
+            distances.arrivals[other] = ASKED if asks else UNASKED
             drift += (h.positions[other] + 0.5) / h.widths[h.levels[other]] - share
             span += abs(h.levels[other] - home)
     for other_gap in range(h.widths[home] + 1):
         distances.costs[h.row_starts[home] + other_gap] = UNREACHABLE * (other_gap != gap)
-    for level in range(home + step, farthest, step):
-        advance(h, distances, level - step, side)
-        if len(tolls):
-            add_tolls(h, tolls, level, distances.costs)
+    for level in range(home + step, farthest + step * asks, step):
+        advance(h, distances, level - step, side, asks)
+        if extra.flats.exist:
+            add_tolls(h, extra.tolls, level, distances.costs)
         share += drift / span
         gaps = h.widths[level] + 1
         ideal, price = share * gaps - 0.5, _STRAYING / gaps
@@ -177,12 +195,7 @@ def _trace_back(
     count = 0
     for level in range(farthest, h.levels[node], -step):
         passing = count
-        for entry in range(h.first[side, node], h.first[side, node + 1]):
-            link = h.links[side, entry]
-            other = rewiring.ends[side, link]
-            if h.levels[other] == level:
-                _join(tips, count, entry, 2 * h.positions[other] + 1)
-                count += 1
+        count = _join(h, rewiring, node, side, level, count)
         is_last = level - step == h.levels[node]
         for index in range(count):
             place = tips[_PLACE, index]
@@ -204,12 +217,25 @@ def _trace_back(
 
 
 @fused
-def _join(tips: Ints, count: int, entry: int, place: int) -> None:
-    while count and tips[_PLACE, count - 1] > place:
-        for field in range(4):
-            tips[field, count] = tips[field, count - 1]
-        count -= 1
-    tips[_ENTRY, count], tips[_PLACE, count] = entry, place
+def _join(h: Hierarchy, rewiring: Rewiring, node: int, side: int, level: int, count: int) -> int:
+    """Merge in the tips that start on a level, and return how many there are then."""
+    tips, joining, new = rewiring.tips, rewiring.joining[0], 0
+    for entry in range(h.first[side, node], h.first[side, node + 1]):
+        other = rewiring.ends[side, h.links[side, entry]]
+        if h.levels[other] == level:
+            joining[new], rewiring.places[entry] = entry, 2 * h.positions[other] + 1
+            new += 1
+    if new > 1:
+        sort_by(joining[:new], rewiring.places, rewiring.joining[1])
+    old = count
+    for index in range(new - 1, -1, -1):
+        place = int(rewiring.places[joining[index]])
+        while old and tips[_PLACE, old - 1] > place:
+            old -= 1
+            for field in range(4):
+                tips[field, old + index + 1] = tips[field, old]
+        tips[_ENTRY, old + index], tips[_PLACE, old + index] = joining[index], place
+    return count + new
 
 
 @fused
@@ -218,13 +244,16 @@ def _arrival(
 ) -> int:
     """Return the gap next to a link's far end, on a side, through which the tree is best."""
     node = rewiring.ends[1 - side, link]
-    leave(h, distances.loads, node, side, rewiring.arrivals)
+    answer, distances.arrivals[node] = distances.arrivals[node], UNASKED
+    if answer >= ANSWERED:
+        return int(answer - ANSWERED)
+    leave(h, distances.loads, node, side, rewiring.last_costs)
     if extra.orders_ends:
-        add_fan_costs(h, extra, node, side, link, rewiring.arrivals)
+        add_fan_costs(h, extra, node, side, link, rewiring.last_costs)
     level = h.levels[node] + 2 * side - 1
     best_gap, best = 0, UNREACHABLE
     for gap in range(h.widths[level] + 1):
-        cost = distances.costs[h.row_starts[level] + gap] + rewiring.arrivals[gap]
+        cost = distances.costs[h.row_starts[level] + gap] + rewiring.last_costs[gap]
         if cost <= best:
             best_gap, best = gap, cost
     return best_gap

@@ -14,10 +14,12 @@ from lagen.algorithms.random import generator
 from lagen.layered.context import Context
 from lagen.layered.model.dummies import Arrangement, stretch
 from lagen.layered.ordering.model.constraints import contested_slots, keeps_constraints
+from lagen.layered.ordering.model.crossings import crossings_by_level
 from lagen.layered.ordering.model.hierarchy import Hierarchy, arrangement_of, make_hierarchy
-from lagen.layered.ordering.model.ordering_graph import OrderingGraph
+from lagen.layered.ordering.model.ordering_graph import SIDEWAYS, OrderingGraph
 from lagen.layered.ordering.model.walls import with_close_lids
 from lagen.layered.ordering.reinsertion.annealing import Schedule, anneal
+from lagen.layered.ordering.reinsertion.batches import descend
 from lagen.layered.ordering.reinsertion.compaction import compact
 from lagen.layered.ordering.reinsertion.trees import arrange_tree, is_free_tree
 from lagen.layered.ordering.sweep import BARYCENTER, Plan, sweep
@@ -29,6 +31,8 @@ _WORK_PER_SWEPT_SLOT = 400
 _MOST_CROSSINGS_COMPACTED = 30_000
 # With less work than this, too few nodes would move to be worth it.
 _LEAST_SHARE_OF_ROUND = 0.05
+# With rounds of this much work there are too few for annealing, and threads can share each.
+_LONG_ROUND = 2e7
 # How much worse than the best a cycle may end, and still be the start of the next.
 _SLACK = 1.0
 _FEWEST_ROUNDS, _OPENING_HEAT, _COOLING = 2, 0.5, 0.7
@@ -104,14 +108,26 @@ class Chain:
             task.work >= _LEAST_SHARE_OF_ROUND * task.one_round
             and not self._context.control.stop[0]
         ):
-            self._search()
+            is_alone = task.chains == 1 and task.one_round >= _LONG_ROUND
+            in_batches = is_alone and graph.is_plain and graph.freedom_range[0] >= SIDEWAYS
+            found = self._descend() if in_batches else self._search()
+            if found.crossings <= task.start.crossings:
+                self.best = min(task.start, found, key=_score)
         if self.best.crossings and is_free_tree(graph):
             tree = make_hierarchy(graph, arrange_tree(graph))
             compacted = compact(tree, graph, 0, self._context)
             # No saving in length makes up for a crossing in a tree.
             self.best = Found(compacted, 0, -1.0)
 
-    def _search(self) -> None:
+    def _descend(self) -> Found:
+        graph, start, recipe, _, work, _, _ = self.task
+        moved = descend(
+            graph, start.arrangement, work, recipe.length_price, self._context, self.meter
+        )
+        crossings = crossings_by_level(make_hierarchy(graph, moved), graph)
+        return scored(graph, moved, int(crossings.sum()), recipe)
+
+    def _search(self) -> Found:
         graph, start, recipe, one_round, work, afresh, _ = self.task
         arrangement = start.arrangement
         if afresh and self._number:
@@ -137,8 +153,7 @@ class Chain:
             else:
                 current = self._settle(current.arrangement, rounds + 1, heat)
             own_best = min(own_best, current, key=_score)
-        if own_best.crossings <= start.crossings:
-            self.best = min(start, own_best, key=_score)
+        return own_best
 
     @property
     def _work_left(self) -> int:
