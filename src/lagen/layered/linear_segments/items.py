@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lagen.algorithms import fenwick
 from lagen.algorithms.arrays import Floats, Ints
-from lagen.algorithms.fenwick import count_inversions
-from lagen.layered.linear_segments.passing import VerticalSegments, count_left
+from lagen.algorithms.compiled import kernel
+from lagen.algorithms.digraph import group_by
 from lagen.layered.model.problem import Problem
 
 
@@ -59,14 +60,42 @@ def count_crossings(items: Items, places: Ints) -> int:
 
     Links cross each other as in any two-layer graph, and cross the verticals between their ends.
     """
-    count, nodes = len(places), items.node_count
-    above = places_of(items.bottoms * count + places)[items.uppers]
-    below = places_of(items.tops * count + places)[items.lowers]
-    sequence = np.sort(above * count + below) % count
-    # Here a level stands for the gap below it.
-    verticals = VerticalSegments(items.tops[nodes:], items.bottoms[nodes:] - 1, places[nodes:])
-    ends = places[np.concatenate((items.uppers, items.lowers))]
-    passed = count_left(verticals, np.tile(items.bottoms[items.uppers], 2), ends).reshape(2, -1)
-    return count_inversions(sequence, np.ones_like(sequence)) + int(
-        abs(passed[0] - passed[1]).sum()
-    )
+    tops, bottoms = np.empty_like(places), np.empty_like(places)
+    tops[places], bottoms[places] = items.tops, items.bottoms
+    ends = places[items.uppers], places[items.lowers]
+    return _count(tops, bottoms, int(bottoms.max()) + 1, *ends)
+
+
+@kernel
+def _count(tops: Ints, bottoms: Ints, height: int, uppers: Ints, lowers: Ints) -> int:
+    """The items are numbered from left to right."""
+    count = len(tops)
+    top_starts, by_top = group_by(tops, height)
+    bottom_starts, by_bottom = group_by(bottoms, height)
+    # Each item's number by its top, and the verticals that pass left of its top and its bottom.
+    numbers, above = np.zeros(count, np.int64), np.zeros(count, np.int64)
+    below, tree = np.zeros(count, np.int64), np.zeros(count + 1, np.int64)
+    for level in range(height):
+        starting = by_top[top_starts[level] : top_starts[level + 1]]
+        ending = by_bottom[bottom_starts[level] : bottom_starts[level + 1]]
+        for index, item in enumerate(starting):
+            numbers[item], above[item] = top_starts[level] + index, fenwick.sum_before(tree, item)
+        for item in starting:
+            if bottoms[item] > level:
+                fenwick.add(tree, item, 1)
+        for item in ending:
+            if tops[item] < level:
+                fenwick.add(tree, item, -1)
+            below[item] = fenwick.sum_before(tree, item)
+    # The tree is empty again, and now holds the lower ends of the links that come earlier.
+    link_starts, links = group_by(uppers, count)
+    crossings = added = 0
+    for item in by_bottom:
+        own = links[link_starts[item] : link_starts[item + 1]]
+        for link in own:
+            crossings += abs(below[item] - above[lowers[link]])
+            crossings += added - fenwick.sum_before(tree, numbers[lowers[link]] + 1)
+        for link in own:
+            fenwick.add(tree, numbers[lowers[link]], 1)
+        added += len(own)
+    return crossings

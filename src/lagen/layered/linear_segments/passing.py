@@ -1,4 +1,4 @@
-"""Questions about the verticals that pass a level, answered in one sweep with a Fenwick tree."""
+"""The nearest of the verticals that pass a level, found in one sweep with a Fenwick tree."""
 
 from typing import NamedTuple
 
@@ -18,26 +18,16 @@ class VerticalSegments(NamedTuple):
     keys: Ints
 
 
-def count_left(verticals: VerticalSegments, levels: Ints, keys: Ints) -> Ints:
-    """For each level and key, count the verticals on that level with a smaller key."""
-    return _ask(verticals, levels, keys, 0)
-
-
 def neighbours(verticals: VerticalSegments, levels: Ints, keys: Floats, side: int) -> Ints:
     """For each level and key, return the nearest vertical on the left (-1) or right (1), or -1."""
-    places = _ask(verticals, levels, keys, side)
-    found: Ints = np.append(np.argsort(verticals.keys), -1)[places]
-    return found
-
-
-def _ask(verticals: VerticalSegments, levels: Ints, keys: Ints | Floats, side: int) -> Ints:
     order = np.argsort(verticals.keys)
     answers = np.searchsorted(verticals.keys[order], keys, "right" if side > 0 else "left")
     # On each level, verticals end, others start, and then the questions are answered.
     times = np.concatenate((verticals.bottoms[order] + 1, verticals.tops[order], levels))
     events = group_by(times, int(times.max(initial=0)) + 1)[1]
     _sweep(events, np.zeros(len(order) + 1, np.int64), side, answers)
-    return answers
+    found: Ints = np.append(order, -1)[answers]
+    return found
 
 
 @kernel
@@ -48,7 +38,6 @@ def _sweep(events: Ints, tree: Ints, side: int, answers: Ints) -> None:
         if event < 2 * count:
             fenwick.add(tree, event % count, -1 if event < count else 1)
             continue
-        left = answer = fenwick.sum_before(tree, answers[event - 2 * count])
-        if side:
-            answer = count if side < 0 and not left else fenwick.select(tree, left - (side < 0))
+        left = fenwick.sum_before(tree, answers[event - 2 * count])
+        answer = count if side < 0 and not left else fenwick.select(tree, left - (side < 0))
         answers[event - 2 * count] = answer
