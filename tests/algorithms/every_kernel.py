@@ -51,6 +51,8 @@ def results():
         yield "primal-dual", lagen.layout(tangle, effort="fast")
     hubs = networkx.DiGraph((f"hub {n % m}", n) for n in range(80) for m in (2, 3))
     yield "hubs", lagen.layout(hubs, ordering="greedy-switch", effort="fast")
+    with patch("lagen.layered.ordering.reinsertion.search._LONG_ROUND", 0):
+        yield "batches", lagen.layout(tangle, effort="fast", threads=2)
     yield "planarize", lagen.planarize(networkx.petersen_graph(), effort="fast")
     ported = lagen.read(io.StringIO("digraph { a:n -> {b c}; a:e -> b:s; c -> a:w }"))
     yield "ports", lagen.planarize(ported, effort="fast")

@@ -7,6 +7,7 @@ indexes. A literal ``-1`` and the bounds of a slice keep their meaning.
 from typing import Any
 
 from numba.core import compiler, compiler_machinery, ir, typed_passes, types
+from numba.core.types.containers import BaseTuple
 
 
 @compiler_machinery.register_pass(mutates_CFG=False, analysis_only=False)
@@ -41,8 +42,8 @@ def _is_from_end(state: Any, index: Any) -> bool:
 
 
 def _unsigned(index: Any) -> Any:
-    if isinstance(index, types.BaseTuple):
-        return types.Tuple([*map(_unsigned, index)])
+    if isinstance(index, BaseTuple):
+        return BaseTuple.from_types([*map(_unsigned, index)])
     return types.uintp if isinstance(index, types.Integer) else index
 
 

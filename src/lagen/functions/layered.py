@@ -100,7 +100,7 @@ def layout(
     improve
         Go on searching from ``previous``, and return it if nothing better is found.
     threads
-        Threads to search on. The result is the same for any number.
+        Threads for long work; by default the cores, up to 4. The result is the same.
     node_size
         Force every node to this width and height in points, whatever its label.
     seed

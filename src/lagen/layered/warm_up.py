@@ -13,6 +13,7 @@ from lagen.layered.options import LayeredOptions
 from lagen.layered.ordering.model.crossings import crossings_by_level
 from lagen.layered.ordering.model.encoding import encode
 from lagen.layered.ordering.model.hierarchy import make_hierarchy
+from lagen.layered.ordering.reinsertion.batches import descend
 from lagen.layered.ordering.reinsertion.compaction import compact
 from lagen.layered.ordering.reinsertion.written_order import as_written
 from lagen.layered.pipeline import run
@@ -28,6 +29,9 @@ def warm_up() -> None:
     clustered.subgraphs.append(Subgraph("cluster", ["a", "d"]))
     run(clustered, LayeredOptions(effort="fast"), Control())
     warm_up_late_phases()
+    encoding = encode(make_problem(_sample(), LayeredOptions()), np.arange(6), layers_are_free=True)
+    alone, meter = Context(LayeredOptions(threads=1)), np.zeros(1, np.int64)
+    descend(encoding.ordering_graph, encoding.start, 1, 0.0, alone, meter)
     dag = demand_graph(make_problem(_sample(), LayeredOptions()))[0]
     shorten(dag.reversing(dag.tails > dag.heads), np.arange(dag.node_count), Control().stop, 100)
 

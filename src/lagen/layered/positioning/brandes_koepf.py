@@ -36,7 +36,7 @@ def _balanced_candidates(proper: ProperGraph, context: Context) -> Floats:
             if not _compact(proper.levels, links, distances, sign, candidates[row]):
                 raise AssertionError("the blocks form a cycle")
 
-    threads = context.options.threads if count >= _MANY_SLOTS else 1
+    threads = context.options.thread_count if count >= _MANY_SLOTS else 1
     map_on_threads(from_two_corners, (True, False), threads)
     components = proper.level_components()
     firsts = proper.level_starts[components.searchsorted(np.arange(components[-1] + 2))]

@@ -65,15 +65,16 @@ def descend(
     with ThreadPoolExecutor(threads) as pool:
         while meter[0] < work and not stop[0]:
             lanes = _lanes(graph, arrangement, threads)
+            h, workspace = lanes[0]
             staying = np.array((hubs, np.full_like(hubs, _STAYS), hubs))
-            _move(*lanes[0], graph, staying, meter, stop)
-            batches = batches or _batches(graph, lanes[0].hierarchy)
+            _move(h, workspace, graph, staying, meter, stop)
+            batches = batches or _batches(graph, h)
             for nodes in batches[:_BATCHES_OF_A_BUILD]:
                 if meter[0] < work and not stop[0]:
                     batch = _priced(lanes, graph, nodes, prices, pool, meter, stop)
-                    _move(*lanes[0], graph, batch, meter, stop)
+                    _move(h, workspace, graph, batch, meter, stop)
             del batches[:_BATCHES_OF_A_BUILD]
-            arrangement = arrangement_of(lanes[0].hierarchy, graph)
+            arrangement = arrangement_of(h, graph)
     return arrangement
 
 
@@ -114,9 +115,13 @@ def _priced(
         lane.hierarchy.weights[:] = first.hierarchy.weights
         lane.workspace.distances.loads[:] = first.workspace.distances.loads
     is_moving = _moving_slots(first.hierarchy, graph.ends, nodes)
-    shared = graph, batch, is_moving, prices, stop, 1 + len(others)
-    futures = [pool.submit(_price, *lane, *shared, k) for k, lane in enumerate(others, 1)]
-    meter[0] += _price(*first, *shared, 0) + sum(future.result() for future in futures)
+
+    def price(number: int) -> int:
+        h, workspace = lanes[number]
+        return _price(h, workspace, graph, batch, is_moving, prices, stop, 1 + len(others), number)
+
+    futures = [pool.submit(price, 1 + number) for number in range(len(others))]
+    meter[0] += price(0) + sum(future.result() for future in futures)
     return batch
 
 

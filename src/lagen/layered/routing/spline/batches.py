@@ -51,7 +51,7 @@ def fair_in_batches(
         fair(own, limits, rounds, False)
         guides.xs.reshape(-1, 4)[segments] = xs.reshape(-1, 4)
 
-    map_on_threads(fair_batch, _batches(proper), context.options.threads)
+    map_on_threads(fair_batch, _batches(proper), context.options.thread_count)
 
 
 def _batches(proper: ProperGraph) -> list[Ints]:

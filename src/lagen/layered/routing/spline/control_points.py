@@ -71,7 +71,7 @@ def start_upright(guides: GuideLines, limits: Limits, controls: ControlPoints, e
         )
         for point in range(min(inside, outside), max(inside, outside) + 1):
             table[LEAST, point], table[MOST, point] = least, most
-            before = point + 4 * (order[place - 1] - segment)
+            before = point + 4 * (order[max(place - 1, 0)] - segment)
             if place and guides.guides[before] == guides.guides[point]:
                 controls.neighbours[_BEFORE, point], controls.neighbours[_AFTER, before] = (
                     before,
