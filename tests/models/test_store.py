@@ -14,7 +14,6 @@ from hypothesis import strategies as st
 from hypothesis.extra import numpy as arrays
 from sqlalchemy import BigInteger
 
-import lagen
 from lagen.errors import InputError, LagenError
 from lagen.migrations import HEAD, schema
 from lagen.model.graph import Edge, Graph, Html, Node, Subgraph
@@ -148,23 +147,26 @@ def test_a_graph_comes_back_as_it_was(store):
     assert isinstance(read.nodes[0].attrs["label"], Html)
 
 
-def test_what_is_large_comes_back_as_it_was(store, monkeypatch):
+def test_rows_come_back_from_batches_with_and_without_attributes(store, monkeypatch):
     monkeypatch.setattr("lagen.models.rows._EDGES_AT_ONCE", 2)
     monkeypatch.setattr("lagen.models.database._ROWS_AT_ONCE", 2)
-    monkeypatch.setattr("lagen.models.history._STREAMED_BYTES", 0)
     graph = graph_of("ab bc cd da ac")
     graph.edges[2].attrs["color"] = graph.nodes[3].attrs["color"] = "red"
     for more in ([], [Edge("d", "b")]):
         graph.edges += more
         service.add_revision(store, "g", graph)
         assert service.read_graph(store, "g") == graph
-        stored = service.layout_result(store, lay_out(store))
-        np.testing.assert_array_equal(stored.routes.points, lagen.layout(graph).routes.points)
+
+
+def test_a_streamed_result_is_stored_as_any_other(store, monkeypatch):
+    usual = service.layout_result(store, lay_out(store, "usual"))
+    monkeypatch.setattr("lagen.models.history._STREAMED_BYTES", 0)
+    assert service.layout_result(store, lay_out(store, "streamed")).to_dict() == usual.to_dict()
 
 
 def test_only_drafts_do_not_wait_for_the_disk(embedded):
-    modes = []
-    for connect in (embedded.database.connect_for_drafts, embedded.database.connect):
+    database, modes = embedded.store.database, []
+    for connect in (database.connect_for_drafts, database.connect):
         with connect() as connection:
             modes.append(connection.exec_driver_sql("PRAGMA synchronous").scalar())
     assert modes == [1, 2]
