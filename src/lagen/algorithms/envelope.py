@@ -1,4 +1,4 @@
-"""Cholesky factors of sparse symmetric matrices in envelope storage (Jennings, 1966).
+"""Factors of sparse symmetric matrices in envelope storage (Jennings, 1966).
 
 Each row is stored from its first entry up to the diagonal. The factor has no entry outside that.
 """
@@ -7,80 +7,82 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lagen.algorithms.arrays import Floats, Ints
-from lagen.algorithms.compiled import fused, inner
-from lagen.algorithms.digraph import offsets
+from lagen.algorithms.arrays import Floats, Indexes, Ints
+from lagen.algorithms.compiled import inner, kernel
 
 # A pivot that has shrunk to this share of its entry is rounding noise.
 _SINGULAR = 1e-13
 
 
 class Envelope(NamedTuple):
-    """Entry (row, column) is ``values[starts[row] + column - firsts[row]]``."""
+    """Entry (row, column) is ``values[origins[row] + column]``."""
 
-    firsts: Ints
-    starts: Ints
+    firsts: Indexes
+    origins: Indexes
     values: Floats
 
 
+@kernel
 def first_columns(cliques: Ints, size: int) -> Ints:
     """Return where each row starts, if the variables in each row of ``cliques`` are coupled."""
-    firsts = np.arange(size)
-    np.minimum.at(firsts, cliques.ravel(), cliques.min(axis=1).repeat(cliques.shape[1]))
+    firsts = np.empty(size, np.int64)
+    for row in range(size):
+        firsts[row] = row
+    for clique in range(len(cliques)):
+        least = size
+        for row in cliques[clique]:
+            least = min(least, row)
+        for row in cliques[clique]:
+            firsts[row] = min(firsts[row], least)
     return firsts
 
 
 def factoring_work(firsts: Ints) -> int:
     """Return about how many products one factoring takes."""
     reaching = np.bincount(firsts, minlength=len(firsts)).cumsum() - np.arange(len(firsts))
-    return int(reaching @ reaching) // 2
+    return int(reaching.dot(reaching)) // 2
 
 
 def make_envelope(firsts: Ints) -> Envelope:
-    starts = offsets(np.arange(len(firsts)) - firsts + 1)
-    return Envelope(firsts, starts, np.zeros(starts[-1]))
+    counts = np.arange(1, len(firsts) + 1)
+    ends = (counts - firsts).cumsum()
+    return Envelope(firsts.view(np.uintp), (ends - counts).view(np.uintp), np.empty(ends[-1]))
 
 
 @inner
 def factor(matrix: Envelope) -> None:
-    """Replace a positive semidefinite matrix by its factor, with the diagonal inverted.
+    """Replace a positive semidefinite matrix by L and D of its form L D L', with D inverted.
 
     A variable that the earlier ones leave undetermined gets 0 there, and so in every solution.
     """
-    firsts, starts, values = matrix
+    firsts, origins, values = matrix
     for row in range(len(firsts)):
-        own = starts[row] - firsts[row]
-        for column in range(firsts[row], row):
-            first, other = max(firsts[row], firsts[column]), starts[column] - firsts[column]
-            known = _dot(values[own + first : own + column], values[other + first :])
-            values[own + column] = (values[own + column] - known) * values[other + column]
-        entries = values[starts[row] : own + row]
-        pivot = values[own + row] - _dot(entries, entries)
-        values[own + row] = 1 / np.sqrt(pivot) if pivot > _SINGULAR * values[own + row] else 0.0
+        own, first = origins[row], firsts[row]
+        for column in range(first, np.uintp(row)):
+            other, entry = origins[column], values[own + column]
+            for index in range(max(first, firsts[column]), column):
+                entry -= values[own + index] * values[other + index]
+            values[own + column] = entry
+        pivot = diagonal = values[own + np.uintp(row)]
+        for column in range(first, np.uintp(row)):
+            entry = values[own + column]
+            values[own + column] = entry * values[origins[column] + column]
+            pivot -= entry * values[own + column]
+        values[own + np.uintp(row)] = 1 / pivot if pivot > _SINGULAR * diagonal else 0.0
 
 
 @inner
 def substitute(factored: Envelope, vector: Floats) -> None:
     """Replace a right-hand side by the solution."""
-    firsts, starts, values = factored
+    firsts, origins, values = factored
     for row in range(len(firsts)):
-        diagonal = starts[row + 1] - 1
-        known = _dot(values[starts[row] : diagonal], vector[firsts[row] :])
-        vector[row] = (vector[row] - known) * values[diagonal]
+        own, entry = origins[row], vector[row]
+        for column in range(firsts[row], np.uintp(row)):
+            entry -= values[own + column] * vector[column]
+        vector[row] = entry
+    for row in range(len(firsts)):
+        vector[row] *= values[origins[row] + np.uintp(row)]
     for row in range(len(firsts) - 1, -1, -1):
-        solved = vector[row] = vector[row] * values[starts[row + 1] - 1]
-        entries, earlier = values[starts[row] :], vector[firsts[row] : row]
-        for index in range(len(earlier)):
-            earlier[index] -= entries[index] * solved
-
-
-@fused
-def _dot(ones: Floats, others: Floats) -> float:
-    """Two sums, so that the processor need not wait for each addition."""
-    even = odd = 0.0
-    for pair in range(len(ones) // 2):
-        even += ones[2 * pair] * others[2 * pair]
-        odd += ones[2 * pair + 1] * others[2 * pair + 1]
-    if len(ones) % 2:
-        even += ones[len(ones) - 1] * others[len(ones) - 1]
-    return even + odd
+        own, solved = origins[row], vector[row]
+        for column in range(firsts[row], np.uintp(row)):
+            vector[column] -= values[own + column] * solved

@@ -1,11 +1,11 @@
 """Minimising a sum of convex terms by the predictor-corrector method of Mehrotra (1992).
 
-Each term is a function of one *residual* r, a linear form in a few variables less a target:
+Each term is a function of one *residual* r, a linear form in three variables less a target:
 
     above * max(r, 0) + below * max(-r, 0) + stiffness * r * r / 2.
 
 A large price on one side makes a term a constraint. Unlike the network simplex, the method takes
-forms in more than two variables, such as the distance of one from the midpoint of two others.
+forms such as the distance of one from the midpoint of two others.
 """
 
 from typing import NamedTuple
@@ -16,11 +16,12 @@ from lagen.algorithms.arrays import Floats, Ints
 from lagen.algorithms.compiled import fused, inner, kernel
 from lagen.algorithms.envelope import Envelope, factor, first_columns, make_envelope, substitute
 
+_SIZE = 3
 _MOST_STEPS = 60
 _FIRST_SLACK = 30.0
 #: The mean product of a slack and its price at which the solution counts as found.
 _SOLVED = 2e-6
-_TO_BOUNDARY = 0.995
+_TO_BOUNDARY = 0.999
 
 
 class Terms(NamedTuple):
@@ -38,16 +39,13 @@ class Terms(NamedTuple):
         return residuals
 
 
-class _Iterate(NamedTuple):
-    """At the optimum a residual is ``excess - deficit``, and its price is the term's slope.
-
-    Throughout, excess, deficit, ``above - price`` and ``below + price`` are positive.
-    """
-
-    values: Floats
-    excess: Floats
-    deficit: Floats
-    prices: Floats
+# The columns of the iterate, which has a row for each term. At the optimum a residual is its excess
+# less its deficit, and its price is the term's slope. Throughout, excess and deficit are positive,
+# and so is the price's room up to ``above`` and down to ``-below``.
+_EXCESS, _DEFICIT, _PRICE, _RESIDUAL = range(4)
+# One over each room, and how fast the price rises with the residual.
+_PER_UP, _PER_DOWN, _RATE = range(4, 7)
+_EXCESS_STEP, _DEFICIT_STEP, _PRICE_STEP, _COLUMNS = range(7, 11)
 
 
 def minimise(terms: Terms, start: Floats) -> Floats:
@@ -55,111 +53,152 @@ def minimise(terms: Terms, start: Floats) -> Floats:
 
     Variables that share a term should have near numbers: see ``envelope.factoring_work``.
     """
-    residuals = terms.residuals(start)
-    margin = np.minimum((terms.above + terms.below) / 2, 1.0)
-    prices = np.clip(0.0, margin - terms.below, terms.above - margin)
-    point = _Iterate(
-        start.astype(float),
-        np.maximum(residuals, 0) + _FIRST_SLACK * margin / (terms.above - prices),
-        np.maximum(-residuals, 0) * (terms.below + prices < _FIRST_SLACK)
-        + _FIRST_SLACK * margin / (terms.below + prices),
-        prices,
-    )
-    step = _Iterate(*(np.zeros(len(array)) for array in point))
+    values = start.astype(float)
     matrix = make_envelope(first_columns(terms.variables, len(start)))
-    _solve(terms, point, step, matrix, np.zeros((2, len(prices))))
-    return point.values
+    _solve(Terms(terms.variables.view(np.uintp), *terms[1:]), matrix, values)
+    return values
 
 
 @kernel
-def _solve(terms: Terms, point: _Iterate, step: _Iterate, matrix: Envelope, goals: Floats) -> None:
+def _solve(terms: Terms, matrix: Envelope, values: Floats) -> None:
+    point = np.zeros((len(terms.targets), _COLUMNS), np.float64)
+    step = np.empty(len(values), np.float64)
+    _start(terms, values, point)
+    length = 0.0
     for _ in range(_MOST_STEPS):
-        gap = _mean_gap(terms, point, step, 0.0)
+        gap = _advance(terms, values, point, length)
         if gap < _SOLVED:
             break
-        _assemble(terms, point, matrix)
+        _assemble(terms, point, matrix, step)
         factor(matrix)
-        for term in range(len(point.prices)):
-            goals[0, term] = goals[1, term] = 0.0
-        length = _newton_step(terms, point, step, matrix, goals)
-        shrinkage = _mean_gap(terms, point, step, length) / gap
-        centring = gap * shrinkage * shrinkage * shrinkage
-        for term in range(len(point.prices)):
-            goals[0, term] = centring + length * step.excess[term] * step.prices[term]
-            goals[1, term] = centring - length * step.deficit[term] * step.prices[term]
-        length = _TO_BOUNDARY * _newton_step(terms, point, step, matrix, goals)
-        for variable in range(len(point.values)):
-            point.values[variable] += length * step.values[variable]
-        for term in range(len(point.prices)):
-            point.excess[term] += length * step.excess[term]
-            point.deficit[term] += length * step.deficit[term]
-            point.prices[term] += length * step.prices[term]
-
-
-@inner
-def _mean_gap(terms: Terms, point: _Iterate, step: _Iterate, length: float) -> float:
-    total = 0.0
-    for term in range(len(point.prices)):
-        price = point.prices[term] + length * step.prices[term]
-        total += (point.excess[term] + length * step.excess[term]) * (terms.above[term] - price)
-        total += (point.deficit[term] + length * step.deficit[term]) * (terms.below[term] + price)
-    return total / (2 * len(point.prices))
-
-
-@fused
-def _compliance(terms: Terms, point: _Iterate, term: int) -> float:
-    """Return how far a residual gives when its price rises by 1."""
-    price = point.prices[term]
-    rising = point.excess[term] / (terms.above[term] - price)
-    return float(rising + point.deficit[term] / (terms.below[term] + price))
+        substitute(matrix, step)
+        length, bend = _predict(terms, point, step)
+        shrinkage = 1 - length + length * length * bend / gap
+        _aim(terms, point, step, gap * shrinkage * shrinkage * shrinkage)
+        substitute(matrix, step)
+        length = _TO_BOUNDARY * _correct(terms, point, step)
+        for variable in range(len(values)):
+            values[variable] += length * step[variable]
 
 
 @fused
 def _form(terms: Terms, term: int, values: Floats) -> float:
-    total = 0.0
-    for place in range(terms.variables.shape[1]):
-        total += terms.factors[term, place] * values[terms.variables[term, place]]
-    return total
+    variables, factors = terms.variables, terms.factors
+    total = (
+        factors[term, 0] * values[variables[term, 0]]
+        + factors[term, 1] * values[variables[term, 1]]
+    )
+    return float(total + factors[term, 2] * values[variables[term, 2]])
+
+
+@fused
+def _pull(terms: Terms, point: Floats, term: int, step: Floats) -> None:
+    """Add a term's part to the right-hand side of the equations for a step."""
+    slope = point[term, _PRICE] + point[term, _PRICE_STEP]
+    slope += terms.stiffness[term] * point[term, _RESIDUAL]
+    for place in range(_SIZE):
+        step[terms.variables[term, place]] -= slope * terms.factors[term, place]
 
 
 @inner
-def _assemble(terms: Terms, point: _Iterate, matrix: Envelope) -> None:
+def _start(terms: Terms, values: Floats, point: Floats) -> None:
+    for term in range(len(point)):
+        above, below = terms.above[term], terms.below[term]
+        residual, margin = (
+            _form(terms, term, values) - terms.targets[term],
+            min((above + below) / 2, 1.0),
+        )
+        price = point[term, _PRICE] = min(max(0.0, margin - below), above - margin)
+        deficit = max(-residual, 0.0) if below + price < _FIRST_SLACK else 0.0
+        point[term, _EXCESS] = max(residual, 0.0) + _FIRST_SLACK * margin / (above - price)
+        point[term, _DEFICIT] = deficit + _FIRST_SLACK * margin / (below + price)
+
+
+@inner
+def _advance(terms: Terms, values: Floats, point: Floats, length: float) -> float:
+    """Go this far along the step. Return the mean product of a slack and its price's room."""
+    total = 0.0
+    for term in range(len(point)):
+        own = point[term]
+        excess = own[_EXCESS] = own[_EXCESS] + length * own[_EXCESS_STEP]
+        deficit = own[_DEFICIT] = own[_DEFICIT] + length * own[_DEFICIT_STEP]
+        price = own[_PRICE] = own[_PRICE] + length * own[_PRICE_STEP]
+        up, down = terms.above[term] - price, terms.below[term] + price
+        own[_PER_UP], own[_PER_DOWN] = 1 / up, 1 / down
+        own[_RATE] = up * down / (excess * down + deficit * up)
+        own[_RESIDUAL] = _form(terms, term, values) - terms.targets[term]
+        total += excess * up + deficit * down
+    return total / (2 * len(point))
+
+
+@inner
+def _assemble(terms: Terms, point: Floats, matrix: Envelope, step: Floats) -> None:
+    """Set up the equations for a step that would bring all products to zero."""
     for entry in range(len(matrix.values)):
         matrix.values[entry] = 0.0
-    for term in range(len(point.prices)):
-        weight = 1 / _compliance(terms, point, term) + terms.stiffness[term]
-        for one in range(terms.variables.shape[1]):
-            row, scaled = terms.variables[term, one], weight * terms.factors[term, one]
-            for other in range(terms.variables.shape[1] if scaled else 0):
-                column = terms.variables[term, other]
-                if column <= row:
-                    entry = matrix.starts[row] + column - matrix.firsts[row]
-                    matrix.values[entry] += scaled * terms.factors[term, other]
+    for variable in range(len(step)):
+        step[variable] = 0.0
+    for term in range(len(point)):
+        point[term, _PRICE_STEP] = point[term, _RESIDUAL] * point[term, _RATE]
+        _pull(terms, point, term, step)
+        weight = point[term, _RATE] + terms.stiffness[term]
+        _couple(terms, term, 0, 0, weight, matrix)
+        _couple(terms, term, 1, 0, weight, matrix)
+        _couple(terms, term, 1, 1, weight, matrix)
+        if terms.factors[term, 2]:
+            for other in range(_SIZE):
+                _couple(terms, term, 2, other, weight, matrix)
+
+
+@fused
+def _couple(terms: Terms, term: int, one: int, other: int, weight: float, matrix: Envelope) -> None:
+    row, column = terms.variables[term, one], terms.variables[term, other]
+    weight *= terms.factors[term, one] * terms.factors[term, other]
+    entry = matrix.origins[max(row, column)] + min(row, column)
+    matrix.values[entry] += 2 * weight if one != other and row == column else weight
 
 
 @inner
-def _newton_step(
-    terms: Terms, point: _Iterate, step: _Iterate, matrix: Envelope, goals: Floats
-) -> float:
-    """Aim each product of a slack and its price at its goal. Return how far the step may go."""
-    for variable in range(len(step.values)):
-        step.values[variable] = 0.0
-    for term in range(len(point.prices)):
-        price, residual = point.prices[term], _form(terms, term, point.values) - terms.targets[term]
-        aimed = goals[0, term] / (terms.above[term] - price)
-        aimed -= goals[1, term] / (terms.below[term] + price)
-        step.prices[term] = (residual - aimed) / _compliance(terms, point, term)
-        slope = price + step.prices[term] + terms.stiffness[term] * residual
-        for place in range(terms.variables.shape[1]):
-            step.values[terms.variables[term, place]] -= slope * terms.factors[term, place]
-    substitute(matrix, step.values)
+def _predict(terms: Terms, point: Floats, step: Floats) -> tuple[float, float]:
+    """Return how far that step may go, and the mean product's second-order part.
+
+    Each term's own two parts are left in the steps of its slacks.
+    """
+    overshoot, total = 1.0, 0.0
+    for term in range(len(point)):
+        own = point[term]
+        rise = own[_PRICE_STEP] + _form(terms, term, step) * own[_RATE]
+        up, down = rise * own[_PER_UP], rise * own[_PER_DOWN]
+        overshoot = max(overshoot, max(max(up, 1 - up), max(-down, 1 + down)))
+        own[_EXCESS_STEP] = own[_EXCESS] * (1 - up) * rise
+        own[_DEFICIT_STEP] = -own[_DEFICIT] * (1 + down) * rise
+        total += own[_EXCESS_STEP] + own[_DEFICIT_STEP]
+    return 1 / overshoot, total / (2 * len(point))
+
+
+@inner
+def _aim(terms: Terms, point: Floats, step: Floats, goal: float) -> None:
+    """Set up the right-hand side that aims each product at a goal, less its second-order part."""
+    for variable in range(len(step)):
+        step[variable] = 0.0
+    for term in range(len(point)):
+        own = point[term]
+        excess = own[_EXCESS_STEP] = (goal - own[_EXCESS_STEP]) * own[_PER_UP]
+        deficit = own[_DEFICIT_STEP] = (goal - own[_DEFICIT_STEP]) * own[_PER_DOWN]
+        own[_PRICE_STEP] = (own[_RESIDUAL] - excess + deficit) * own[_RATE]
+        _pull(terms, point, term, step)
+
+
+@inner
+def _correct(terms: Terms, point: Floats, step: Floats) -> float:
+    """Complete the step of each term. Return how far it may go."""
     overshoot = 1.0
-    for term in range(len(point.prices)):
-        step.prices[term] += _form(terms, term, step.values) / _compliance(terms, point, term)
-        rise, excess, deficit = step.prices[term], point.excess[term], point.deficit[term]
-        up, down = terms.above[term] - point.prices[term], terms.below[term] + point.prices[term]
-        step.excess[term] = (goals[0, term] + excess * rise) / up - excess
-        step.deficit[term] = (goals[1, term] - deficit * rise) / down - deficit
-        overshoot = max(overshoot, rise / up, -rise / down)
-        overshoot = max(overshoot, -step.excess[term] / excess, -step.deficit[term] / deficit)
+    for term in range(len(point)):
+        own = point[term]
+        rise = own[_PRICE_STEP] = own[_PRICE_STEP] + _form(terms, term, step) * own[_RATE]
+        up, down = rise * own[_PER_UP], rise * own[_PER_DOWN]
+        own[_EXCESS_STEP] -= own[_EXCESS] * (1 - up)
+        own[_DEFICIT_STEP] -= own[_DEFICIT] * (1 + down)
+        slacks = max(-own[_EXCESS_STEP] / own[_EXCESS], -own[_DEFICIT_STEP] / own[_DEFICIT])
+        overshoot = max(overshoot, max(slacks, max(up, -down)))
     return 1 / overshoot

@@ -11,7 +11,7 @@ from lagen.layered.routing.spline.spans import FAR
 _PITCH_AT_NODE, PITCH = 9.0, 12.0
 _BESIDE_NODE = 8.0
 _BEFORE, _AFTER = 0, 1
-LEAST, MOST, MARK, LENGTH = range(4)
+LEAST, MOST, MARK, PER_LENGTH, _PER_DEPTH, _SHARE, COLUMNS = range(7)
 
 
 class ControlPoints(NamedTuple):
@@ -19,14 +19,17 @@ class ControlPoints(NamedTuple):
     neighbours: Int32s
     pitches: Floats
     #: For each point: the span that it has, where its line meets its guide (which for an anchor is
-    #: not the point itself), and the length of the line to the next point.
+    #: not the point itself), and one over the length of the line to the next point. Then, as shares
+    #: of the way from its partner: one over where the boxes end, and where an anchor's mark lies.
     table: Floats
     #: The points that no longer move once they are aimed.
     is_held: Bools
 
 
 @inner
-def hold(guides: GuideLines, limits: Limits, controls: ControlPoints, dummies_move: bool) -> None:
+def prepare(
+    guides: GuideLines, limits: Limits, controls: ControlPoints, dummies_move: bool
+) -> None:
     """Hold the anchors, the corners at ports and of parallel edges, and if need be the dummies.
 
     No point has a neighbour yet.
@@ -37,9 +40,14 @@ def hold(guides: GuideLines, limits: Limits, controls: ControlPoints, dummies_mo
             is_aimed = limits.biases[segment] != 0 or not math.isnan(limits.leads[end, segment])
             controls.is_held[inside] = guides.is_anchor[inside] or not dummies_move
             controls.is_held[outside] = is_aimed or not (dummies_move or guides.is_anchor[inside])
-    for side in range(2):
-        for point in range(len(guides.xs)):
+    for point in range(len(guides.xs)):
+        for side in range(2):
             controls.neighbours[side, point], controls.pitches[side, point] = 0, -FAR
+        partner = point ^ 1
+        depth = 1 - guides.radii[guides.guides[point]] / abs(guides.ys[point] - guides.ys[partner])
+        controls.table[point, _PER_DEPTH] = 1 / depth if depth > 1e-9 else 0.0
+        is_lead = guides.is_anchor[partner]
+        controls.table[point, _SHARE] = _share(guides, partner, point) if is_lead else 0.0
 
 
 @inner
@@ -65,20 +73,18 @@ def start_upright(guides: GuideLines, limits: Limits, controls: ControlPoints, e
         else:
             left, right = max(least, centre - half), min(most, centre + half)
             x = left + (right - left) * (place - first + 0.5) / (last - first)
-        guides.xs[outside] = table[MARK, outside] = x
-        table[MARK, inside] = guides.xs[inside] + (x - guides.xs[inside]) * _share(
-            guides, inside, outside
-        )
+        guides.xs[outside] = table[outside, MARK] = x
+        table[inside, MARK] = guides.xs[inside] + (x - guides.xs[inside]) * table[outside, _SHARE]
         for point in range(min(inside, outside), max(inside, outside) + 1):
-            table[LEAST, point], table[MOST, point] = least, most
             before = point + 4 * (order[max(place - 1, 0)] - segment)
+            table[point, LEAST], table[point, MOST] = least, most
             if place and guides.guides[before] == guides.guides[point]:
                 controls.neighbours[_BEFORE, point], controls.neighbours[_AFTER, before] = (
                     before,
                     point,
                 )
                 pitch = PITCH if place == first else _PITCH_AT_NODE if point == outside else -FAR
-                pitch = min(pitch, table[MARK, point] - table[MARK, before])
+                pitch = min(pitch, table[point, MARK] - table[before, MARK])
                 controls.pitches[_BEFORE, point] = controls.pitches[_AFTER, before] = pitch
 
 
@@ -94,19 +100,19 @@ def room_on_guide(controls: ControlPoints, point: int) -> tuple[float, float]:
     """Return from where to where a point's mark may go without nearing its neighbours'."""
     before, after = controls.neighbours[_BEFORE, point], controls.neighbours[_AFTER, point]
     return (
-        controls.table[MARK, before] + controls.pitches[_BEFORE, point],
-        controls.table[MARK, after] - controls.pitches[_AFTER, point],
+        controls.table[before, MARK] + controls.pitches[_BEFORE, point],
+        controls.table[after, MARK] - controls.pitches[_AFTER, point],
     )
 
 
 @fused
 def put(guides: GuideLines, controls: ControlPoints, point: int, x: float) -> None:
     """Set a corner, and with it the mark of an anchor next to it."""
-    guides.xs[point] = controls.table[MARK, point] = x
+    guides.xs[point] = controls.table[point, MARK] = x
     partner = point ^ 1
     if guides.is_anchor[partner]:
         pivot = guides.xs[partner]
-        controls.table[MARK, partner] = pivot + (x - pivot) * _share(guides, partner, point)
+        controls.table[partner, MARK] = pivot + (x - pivot) * controls.table[point, _SHARE]
 
 
 @fused
@@ -114,15 +120,13 @@ def room_to_slide(guides: GuideLines, controls: ControlPoints, point: int) -> tu
     """Return where a corner keeps the order on the guides, and its line out of the boxes."""
     table, partner = controls.table, point ^ 1
     least, most = room_on_guide(controls, point)
-    # Where the line to the partner passes the boxes' edge, as a share of the way from there.
-    pivot, share = guides.xs[partner], guides.radii[guides.guides[point]]
-    share = 1 - share / abs(guides.ys[point] - guides.ys[partner])
-    if share > 1e-9:
-        least = max(least, pivot + (table[LEAST, point] - pivot) / share)
-        most = min(most, pivot + (table[MOST, point] - pivot) / share)
+    pivot, per_depth = guides.xs[partner], table[point, _PER_DEPTH]
+    if per_depth:
+        least = max(least, pivot + (table[point, LEAST] - pivot) * per_depth)
+        most = min(most, pivot + (table[point, MOST] - pivot) * per_depth)
     if point % 4 == 0 or point % 4 == 3:
-        least, most = max(least, table[LEAST, point]), min(most, table[MOST, point])
-    share = _share(guides, partner, point) if guides.is_anchor[partner] else 0.0
+        least, most = max(least, table[point, LEAST]), min(most, table[point, MOST])
+    share = table[point, _SHARE]
     if share > 0:
         low, high = room_on_guide(controls, partner)
         least, most = (

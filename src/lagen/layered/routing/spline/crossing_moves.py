@@ -45,24 +45,23 @@ def pass_neighbour(
     other, pitch = controls.neighbours[side, point], controls.pitches[side, point]
     is_touching = abs(guides.xs[other] - guides.xs[point]) < pitch + 1e-6
     if is_touching and limits.is_passable[point] and limits.is_passable[other]:
-        _pass(guides, limits, controls, point, side, goal)
+        above = _order(guides, limits, controls, point, other, -1)
+        if above * _order(guides, limits, controls, point, other, 1) < 0:
+            _pass(guides, limits, controls, point, side, goal)
 
 
 @inner
 def _pass(
     guides: GuideLines, limits: Limits, controls: ControlPoints, point: int, side: int, goal: float
 ) -> None:
-    neighbours, pitches, marks = controls.neighbours, controls.pitches, controls.table[MARK]
+    neighbours, pitches, marks = controls.neighbours, controls.pitches, controls.table[:, MARK]
     other, way = neighbours[side, point], 2 * side - 1
-    above = _order(guides, limits, controls, point, other, -1)
-    if above * _order(guides, limits, controls, point, other, 1) >= 0:
-        return
     if pitches[side, point] > _CROSSING_PITCH:
         pitches[side, point] = pitches[1 - side, other] = _CROSSING_PITCH
         slide(guides, controls, point, goal)
         return
     # Rounding could cancel two crossings with only one corner between them, so two must remain.
-    shrinking = -1 if above == way else 1
+    shrinking = -1 if _order(guides, limits, controls, point, other, -1) == way else 1
     is_last = guides.is_anchor[point + shrinking] or guides.is_anchor[other + shrinking]
     if not is_last and _order(guides, limits, controls, point, other, 2 * shrinking) != way:
         return
@@ -97,12 +96,12 @@ def _order(
         return 0
     if guides.is_anchor[point] and limits.slots[end, point // 4] == limits.slots[end, other // 4]:
         return 0
-    return 1 if controls.table[MARK, other] > controls.table[MARK, point] else -1
+    return 1 if controls.table[other, MARK] > controls.table[point, MARK] else -1
 
 
 @fused
 def _link(controls: ControlPoints, point: int, other: int, side: int) -> None:
     """Make two corners neighbours that come no nearer than they are."""
-    pitch = min(PITCH, abs(controls.table[MARK, other] - controls.table[MARK, point]))
+    pitch = min(PITCH, abs(controls.table[other, MARK] - controls.table[point, MARK]))
     controls.neighbours[side, point], controls.neighbours[1 - side, other] = other, point
     controls.pitches[side, point] = controls.pitches[1 - side, other] = pitch

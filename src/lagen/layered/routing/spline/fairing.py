@@ -7,8 +7,9 @@ import numpy as np
 from lagen.algorithms.arrays import Ints
 from lagen.algorithms.compiled import inner, kernel
 from lagen.layered.routing.spline.control_points import (
+    COLUMNS,
     ControlPoints,
-    hold,
+    prepare,
     slide,
     start_upright,
 )
@@ -30,16 +31,18 @@ def fair(guides: GuideLines, limits: Limits, rounds: int, dummies_move: bool) ->
     controls = ControlPoints(
         np.empty((2, count), np.int32),
         np.empty((2, count), np.float64),
-        np.empty((4, count), np.float64),
+        np.empty((count, COLUMNS), np.float64),
         np.empty(count, np.bool_),
     )
     scratch = np.empty(count, np.int64)
-    hold(guides, limits, controls, dummies_move)
+    prepare(guides, limits, controls, dummies_move)
     for end in range(2):
         start_upright(guides, limits, controls, end)
     _aim(guides, limits, controls, scratch)
     if dummies_move:
         take_shortcuts(guides, limits, controls, scratch)
+    for point in range(count - 1):
+        measure(guides, controls, point)
     bowings = min(rounds // (_BOWING_COST + _ROUNDS_BEFORE_BOWS), _MOST_BOWINGS)
     for _ in range(bowings):
         _relax(guides, limits, controls, scratch, _ROUNDS_BEFORE_BOWS, dummies_move)
@@ -79,7 +82,6 @@ def _relax(
 ) -> None:
     xs, count = guides.xs, 0
     for point in range(len(xs)):
-        measure(guides, controls, point)
         moving[count] = point
         count += not controls.is_held[point]
     for turn in range(rounds):
@@ -98,6 +100,9 @@ def _relax(
             moving[kept] = point
             kept += 1
             if index + 1 == count or moving[index + 1] != point + 1:
+                if pull <= 1e-9:
+                    for straight in moving[run_start:kept]:
+                        controls.is_held[straight] = True
                 # A run of corners at rest drops out, unless it may be waiting for a neighbour.
                 resting = pull <= 1e-9 or (unrest < _SETTLED and turn >= _PATIENCE)
                 kept = run_start if resting else kept

@@ -48,7 +48,7 @@ def _farthest_in_sight(guides: GuideLines, controls: ControlPoints, start: int) 
     low, high, farthest = -FAR, FAR, start + 1
     point = start
     while low <= high + _SLACK:
-        least, most = controls.table[LEAST, point], controls.table[MOST, point]
+        least, most = controls.table[point, LEAST], controls.table[point, MOST]
         guide = guides.guides[point]
         # The boxes end between the first two corners of a segment, and begin between its last two.
         depth = guides.guide_ys[guide] - guides.radii[guide] - y
