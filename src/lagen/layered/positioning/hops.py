@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lagen.algorithms.arrays import Bools, Floats, Ints
-from lagen.algorithms.compiled import kernel
+from lagen.algorithms.compiled import fused, inner
 from lagen.layered.model.ports import attach_between_layers, lane_offset, needs_lane, ported_ends
 from lagen.layered.model.proper_graph import NODE, ProperGraph
 
@@ -24,13 +24,9 @@ class Hops(NamedTuple):
     is_short: Bools
 
 
-class Fans(NamedTuple):
-    """Each fan is the hops that a slot should stand midway between, on one of its sides."""
-
-    #: The leftmost and the rightmost hop, which may be the same.
-    outer: Ints
-    #: Whether the slots at the far ends belong to no other fan of this side.
-    is_exclusive: Bools
+#: For each slot: the leftmost and the rightmost hop of its fan, which may be the same, or else
+#: -1; and whether the slots at the far ends belong to another fan of this side too.
+FIRST, LAST, IS_SHARED, _LEAST_HUB, _MOST_HUB, FAN_ROWS = range(6)
 
 
 def end_offsets(proper: ProperGraph) -> tuple[Floats, Bools]:
@@ -54,61 +50,60 @@ def end_offsets(proper: ProperGraph) -> tuple[Floats, Bools]:
 
 def find_hops(proper: ProperGraph) -> Hops:
     firsts, lasts = slice(None, None, proper.step), slice(proper.step - 1, None, proper.step)
-    offsets, in_lane = end_offsets(proper)
     slots = np.array((proper.uppers[firsts], proper.lowers[lasts]))
-    return Hops(
-        slots,
-        np.array((offsets[0, firsts], offsets[1, lasts])),
-        in_lane[0, firsts] | in_lane[1, lasts],
-        proper.edges[proper.edge_of[firsts]],
-        (proper.kinds[slots] == NODE).all(axis=0),
-    )
+    offsets, in_lane = np.zeros(slots.shape), np.zeros(slots.shape[1], np.bool_)
+    if proper.problem.has_ports:
+        at_ends, lanes = end_offsets(proper)
+        offsets[:] = at_ends[0, firsts], at_ends[1, lasts]
+        in_lane = lanes[0, firsts] | lanes[1, lasts]
+    is_node, edges = proper.kinds[slots] == NODE, proper.edges[proper.edge_of[firsts]]
+    return Hops(slots, offsets, in_lane, edges, is_node[0] & is_node[1])
 
 
-def find_fans(hops: Hops, ranks: Floats, end: int) -> Fans:
-    """Return the fans at the hops' upper ends (0) or lower ends (1).
+@inner
+def find_fans(hops: Hops, ranks: Floats, end: int, highest: Floats, fans: Ints) -> None:
+    """Find the hops that each slot should stand midway between, below (0) or above it (1).
 
     Only a slot's hops of the highest rank count, and none whose rank is 0.
     """
     hubs, tips = hops.slots[end], hops.slots[1 - end]
-    order = np.lexsort((hops.offsets[1 - end], tips, hubs))
-    outer, is_exclusive = np.empty((2, len(hubs)), np.int64), np.ones(len(hubs), np.bool_)
-    count = _find_fans(hubs, tips, ranks, order, int(hops.slots.max()) + 1, outer, is_exclusive)
-    return Fans(outer[:, :count], is_exclusive[:count])
+    for slot in range(fans.shape[1]):
+        highest[0, slot] = highest[1, slot] = 0.0
+        fans[FIRST, slot] = fans[LAST, slot] = fans[_MOST_HUB, slot] = -1
+        fans[IS_SHARED, slot], fans[_LEAST_HUB, slot] = 0, fans.shape[1]
+    for hop in range(len(ranks)):
+        highest[0, hubs[hop]] = max(highest[0, hubs[hop]], ranks[hop])
+        highest[1, tips[hop]] = max(highest[1, tips[hop]], ranks[hop])
+    # A tip is shared if its own hops of the highest rank lead to any other hub.
+    for hop in range(len(ranks)):
+        if ranks[hop] == highest[1, tips[hop]]:
+            fans[_LEAST_HUB, tips[hop]] = min(fans[_LEAST_HUB, tips[hop]], hubs[hop])
+            fans[_MOST_HUB, tips[hop]] = max(fans[_MOST_HUB, tips[hop]], hubs[hop])
+    for hop in range(len(ranks)):
+        hub, tip = hubs[hop], tips[hop]
+        if ranks[hop] == highest[0, hub] and ranks[hop] > 0:
+            if fans[FIRST, hub] < 0 or _ends_left_of(hops, 1 - end, hop, fans[FIRST, hub]):
+                fans[FIRST, hub] = hop
+            if fans[LAST, hub] < 0 or not _ends_left_of(hops, 1 - end, hop, fans[LAST, hub]):
+                fans[LAST, hub] = hop
+            fans[IS_SHARED, hub] |= int(fans[_LEAST_HUB, tip] != hub or fans[_MOST_HUB, tip] != hub)
 
 
-@kernel
-def _find_fans(
-    hubs: Ints, tips: Ints, ranks: Floats, order: Ints, slots: int, outer: Ints, is_exclusive: Bools
-) -> int:
-    at_hub, at_tip = np.zeros(slots, np.float64), np.zeros(slots, np.float64)
-    for hop in order:
-        at_hub[hubs[hop]] = max(at_hub[hubs[hop]], ranks[hop])
-        at_tip[tips[hop]] = max(at_tip[tips[hop]], ranks[hop])
-    # A tip is shared if its own hops of the highest rank lead to any other hub. The hubs rise.
-    least, most = np.zeros(slots, np.int64), np.zeros(slots, np.int64)
-    for index in range(len(order)):
-        for hop, bound in ((order[index], most), (order[len(order) - 1 - index], least)):
-            if ranks[hop] == at_tip[tips[hop]]:
-                bound[tips[hop]] = hubs[hop]
-    count = 0
-    for hop in order:
-        if ranks[hop] == at_hub[hubs[hop]] and ranks[hop] > 0:
-            if count == 0 or hubs[outer[0, count - 1]] != hubs[hop]:
-                outer[0, count] = hop
-                count += 1
-            outer[1, count - 1] = hop
-            if least[tips[hop]] != hubs[hop] or most[tips[hop]] != hubs[hop]:
-                is_exclusive[count - 1] = False
-    return count
+@fused
+def _ends_left_of(hops: Hops, end: int, hop: int, other: int) -> bool:
+    if hops.slots[end, hop] == hops.slots[end, other]:
+        return bool(hops.offsets[end, hop] < hops.offsets[end, other])
+    return bool(hops.slots[end, hop] < hops.slots[end, other])
 
 
-def tree_slots(proper: ProperGraph, hops: Hops, end: int) -> Bools:
-    """Mark the slots of the components that are trees with their parents at this end."""
+@inner
+def mark_trees(hops: Hops, end: int, components: Ints, parents: Ints, is_tree: Bools) -> None:
+    """Mark the components that are trees with their parents at this end."""
     hubs, tips = hops.slots[end], hops.slots[1 - end]
-    parents = np.empty(len(proper.levels), np.int64)
-    parents[tips] = hubs
-    components = proper.level_components()[proper.levels]
-    second_parents = np.bincount(components[tips], parents[tips] != hubs, components[-1] + 1)
-    is_tree: Bools = second_parents[components] == 0
-    return is_tree
+    for component in range(len(is_tree)):
+        is_tree[component] = True
+    for hop in range(len(hubs)):
+        parents[tips[hop]] = hubs[hop]
+    for hop in range(len(hubs)):
+        if parents[tips[hop]] != hubs[hop]:
+            is_tree[components[tips[hop]]] = False

@@ -20,7 +20,8 @@ from lagen.layered.routing.spline.shortcuts import take_shortcuts
 
 # Bowing all stretches, and the rounds before it, cost as much as this many rounds.
 _ROUNDS_BEFORE_BOWS, _BOWING_COST, _MOST_BOWINGS = 2, 6, 12
-_OVERSHOOT = 1.7
+# Overshooting spreads a bend quickly but leaves ripples, so it wanes from round to round.
+_FIRST_OVERSHOOT, _WANING = 1.7, 0.5
 _SETTLED, _PATIENCE = 0.004, 4
 
 
@@ -86,11 +87,12 @@ def _relax(
         count += not controls.is_held[point]
     for turn in range(rounds):
         kept, run_start, unrest, pull = 0, 0, 0.0, 0.0
+        overshoot = _FIRST_OVERSHOOT - _WANING * turn / max(rounds - 1, 1)
         for index in range(count):
             point = moving[index]
             x, step = xs[point], corner_step(guides, controls, point)
             if abs(step) > 1e-9:
-                goal = x + _OVERSHOOT * step
+                goal = x + overshoot * step
                 slide(guides, controls, point, goal)
                 if crossings_move and xs[point] != goal:
                     pass_neighbour(guides, limits, controls, point, goal)
@@ -101,6 +103,7 @@ def _relax(
             kept += 1
             if index + 1 == count or moving[index + 1] != point + 1:
                 if pull <= 1e-9:
+                    # Nothing will bend a straight run again.
                     for straight in moving[run_start:kept]:
                         controls.is_held[straight] = True
                 # A run of corners at rest drops out, unless it may be waiting for a neighbour.
