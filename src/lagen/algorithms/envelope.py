@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lagen.algorithms.arrays import Floats, Indexes, Ints
+from lagen.algorithms.arrays import Floats, Ints
 from lagen.algorithms.compiled import inner, kernel
 
 # A pivot that has shrunk to this share of its entry is rounding noise.
@@ -17,8 +17,8 @@ _SINGULAR = 1e-13
 class Envelope(NamedTuple):
     """Entry (row, column) is ``values[origins[row] + column]``."""
 
-    firsts: Indexes
-    origins: Indexes
+    firsts: Ints
+    origins: Ints
     values: Floats
 
 
@@ -46,7 +46,7 @@ def factoring_work(firsts: Ints) -> int:
 def make_envelope(firsts: Ints) -> Envelope:
     counts = np.arange(1, len(firsts) + 1)
     ends = (counts - firsts).cumsum()
-    return Envelope(firsts.view(np.uintp), (ends - counts).view(np.uintp), np.empty(ends[-1]))
+    return Envelope(firsts, ends - counts, np.empty(ends[-1]))
 
 
 @inner
@@ -58,17 +58,17 @@ def factor(matrix: Envelope) -> None:
     firsts, origins, values = matrix
     for row in range(len(firsts)):
         own, first = origins[row], firsts[row]
-        for column in range(first, np.uintp(row)):
+        for column in range(first, row):
             other, entry = origins[column], values[own + column]
             for index in range(max(first, firsts[column]), column):
                 entry -= values[own + index] * values[other + index]
             values[own + column] = entry
-        pivot = diagonal = values[own + np.uintp(row)]
-        for column in range(first, np.uintp(row)):
+        pivot = diagonal = values[own + row]
+        for column in range(first, row):
             entry = values[own + column]
             values[own + column] = entry * values[origins[column] + column]
             pivot -= entry * values[own + column]
-        values[own + np.uintp(row)] = 1 / pivot if pivot > _SINGULAR * diagonal else 0.0
+        values[own + row] = 1 / pivot if pivot > _SINGULAR * diagonal else 0.0
 
 
 @inner
@@ -77,12 +77,12 @@ def substitute(factored: Envelope, vector: Floats) -> None:
     firsts, origins, values = factored
     for row in range(len(firsts)):
         own, entry = origins[row], vector[row]
-        for column in range(firsts[row], np.uintp(row)):
+        for column in range(firsts[row], row):
             entry -= values[own + column] * vector[column]
         vector[row] = entry
     for row in range(len(firsts)):
-        vector[row] *= values[origins[row] + np.uintp(row)]
+        vector[row] *= values[origins[row] + row]
     for row in range(len(firsts) - 1, -1, -1):
         own, solved = origins[row], vector[row]
-        for column in range(firsts[row], np.uintp(row)):
+        for column in range(firsts[row], row):
             vector[column] -= values[own + column] * solved

@@ -55,7 +55,7 @@ def minimise(terms: Terms, start: Floats) -> Floats:
     """
     values = start.astype(float)
     matrix = make_envelope(first_columns(terms.variables, len(start)))
-    _solve(Terms(terms.variables.view(np.uintp), *terms[1:]), matrix, values)
+    _solve(terms, matrix, values)
     return values
 
 
