@@ -21,6 +21,8 @@ _MOST_STEPS = 60
 _FIRST_SLACK = 30.0
 #: The mean product of a slack and its price at which the solution counts as found.
 _SOLVED = 2e-6
+#: Each step leaves a share of the equations' first error, of which no more than this may remain.
+_ERROR_LEFT = 1e-5
 _TO_BOUNDARY = 0.999
 
 
@@ -64,10 +66,11 @@ def _solve(terms: Terms, matrix: Envelope, values: Floats) -> None:
     point = np.zeros((len(terms.targets), _COLUMNS), np.float64)
     step = np.empty(len(values), np.float64)
     _start(terms, values, point)
-    length = 0.0
+    length, error = 0.0, 1.0
     for _ in range(_MOST_STEPS):
         gap = _advance(terms, values, point, length)
-        if gap < _SOLVED:
+        error *= 1 - length
+        if gap < _SOLVED and error < _ERROR_LEFT:
             break
         _assemble(terms, point, matrix, step)
         factor(matrix)
