@@ -24,7 +24,7 @@ _METAVARS = {int: "N", float: "NUMBER", str: "TEXT"}
 
 
 class ManyFlagsCommand(click.Command):
-    """Passes over the flags of options that are not given, which took a tenth of a small run."""
+    """Passes over the flags of options that are not given, a tenth of a small run."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         written = {word.partition("=")[0] for word in args if word.startswith("--")}

@@ -28,6 +28,10 @@ from lagen.render.views import Legend, legend_of, with_view_marks
 PAD = 8.0
 
 _LINK_PREFIXES = {"label": "label", "headlabel": "head", "taillabel": "tail"}
+# Without one of these attributes, a group has no link, id or class.
+_GROUP_KEYS = frozenset(
+    {"id", "class", "href", "URL", "tooltip", "edgehref", "edgeURL", "edgetooltip"}
+)
 
 
 class Group(NamedTuple):
@@ -156,9 +160,8 @@ class DrawingScene:
         return label if link == NO_LINK else [Linked(link, label)]
 
     def _labels(self, kind: str, index: int) -> list[Mark]:
-        return [
-            mark for box in self._boxes.get((kind, index), ()) for mark in self.label_marks(box)
-        ]
+        boxes = self._boxes.get((kind, index))
+        return [mark for box in boxes for mark in self.label_marks(box)] if boxes else []
 
     def _clusters(self) -> Iterator[Group]:
         boxes = [box for box in self.drawing.boxes if box.role == "cluster"]
@@ -205,7 +208,7 @@ class DrawingScene:
     ) -> Group:
         graph = self.drawing.graph
         owner = owner_of(graph, kind, index)
-        if not owner.attrs:
+        if _GROUP_KEYS.isdisjoint(owner.attrs):
             return Group(kind, marks, data, name, owner=index)
         attrs, names = owner.attrs, names_of(graph, owner)
         link = link_of(attrs, names)

@@ -15,9 +15,9 @@ from lagen.render.svg_parts import (
     inherited_attributes,
     paint_attributes,
     svg_number,
-    svg_points,
     text_element,
 )
+from lagen.render.svg_points import PointWriter
 from lagen.render.xml_text import escape
 
 # Fitted to a window, a picture of this many points has lines a quarter of a pixel wide.
@@ -32,7 +32,7 @@ def to_svg(drawing: DrawingData) -> str:
 
 def scene_to_svg(scene: Scene) -> str:
     writer = _Writer(is_large=max(scene.viewport[2:]) > _LARGE)
-    groups = [writer.group(group) for group in scene.groups()]
+    groups = list(writer.points.filled(map(writer.group, scene.groups())))
     gradients = "".join(map(gradient_element, writer.gradients))
     page = Page.of(scene, 1.0)
     view = (0.0, 0.0, page.width, page.height) if scene.rotated else scene.viewport
@@ -55,7 +55,7 @@ class _Writer:
     def __init__(self, is_large: bool) -> None:
         self._is_large = is_large
         self.gradients: dict[Gradient, None] = {}
-        self._image_bytes = Tally("bytes")
+        self.points, self._image_bytes = PointWriter(), Tally("bytes")
 
     def group(self, group: Group) -> str:
         classes = f"{group.kind} {escape(group.classes)}" if group.classes else group.kind
@@ -95,7 +95,14 @@ class _Writer:
         paint = paint_attributes(mark.pen)
         if self._is_large and mark.pen.width == 1 and not (mark.pen.dashes or mark.pen.fill):
             paint += ' vector-effect="non-scaling-stroke"'
-        return _path(mark, paint) if isinstance(mark, Path) else _oval(mark, paint)
+        return self._path(mark, paint) if isinstance(mark, Path) else _oval(mark, paint)
+
+    def _path(self, path: Path, paint: str) -> str:
+        points, _, closed, curved = path
+        if closed and not curved:
+            return f'<polygon points="{self.points.gap_for(points)}"{paint}/>'
+        steps = self.points.gap_for(points, "C" if curved else "L")
+        return f'<path d="M{steps}{"Z" if closed else ""}"{paint}/>'
 
 
 def _oval(oval: Oval, paint: str) -> str:
@@ -104,12 +111,3 @@ def _oval(oval: Oval, paint: str) -> str:
         f'<ellipse cx="{svg_number(centre.real)}" cy="{svg_number(centre.imag)}" '
         f'rx="{svg_number(width / 2)}" ry="{svg_number(height / 2)}"{paint}/>'
     )
-
-
-def _path(path: Path, paint: str) -> str:
-    points, closed, curved = path.points, path.closed, path.curved
-    first, _, rest = svg_points(points).partition(" ")
-    if closed and not curved:
-        return f'<polygon points="{first} {rest}"{paint}/>'
-    steps = f"M{first}{'C' if curved else 'L'}{rest}{'Z' if closed else ''}"
-    return f'<path d="{steps}"{paint}/>'

@@ -28,19 +28,6 @@ def svg_number(value: float) -> str:
     return f"{value:.2f}".rstrip("0").rstrip(".")
 
 
-def svg_points(points: Iterable[complex], shift: complex = -0j) -> str:
-    """Return "x,y x,y" with two decimals each."""
-    right, down = shift.real, shift.imag
-    numbers = [value for point in points for value in (point.real + right, point.imag + down)]
-    return ("%.2f,%.2f " * (len(numbers) // 2) % tuple(numbers))[:-1]
-
-
-def without_zeros(points: str) -> str:
-    """Shorten each number of ``svg_points`` as ``svg_number`` does."""
-    short = f"{points} ".replace("0,", ",").replace("0 ", " ")
-    return short.replace(".0,", ",").replace(".0 ", " ")[:-1]
-
-
 def inherited_attributes() -> str:
     """Return what the other elements leave unsaid, for an element around them all."""
     return (

@@ -11,4 +11,4 @@ _ESCAPES = {
 
 def escape(text: str) -> str:
     """Return text for an element's content or for an attribute in double quotes."""
-    return text.translate(_ESCAPES)
+    return text if text.isalnum() else text.translate(_ESCAPES)

@@ -6,7 +6,8 @@ on paint before geometry, on every path being cubic, and on links being ``xlink:
 
 import math
 from collections.abc import Iterable, Iterator
-from itertools import groupby
+from itertools import chain, groupby
+from typing import cast
 
 from lagen.appearance.geometry import Rect, as_curve
 from lagen.appearance.links import NO_LINK
@@ -17,7 +18,8 @@ from lagen.render import svg_parts
 from lagen.render.image_map import group_id, titled_link
 from lagen.render.page import Page
 from lagen.render.scene import DrawingScene, Group
-from lagen.render.svg_parts import paint_attributes, svg_number, svg_points, without_zeros
+from lagen.render.svg_parts import paint_attributes, svg_number
+from lagen.render.svg_points import PointWriter
 from lagen.render.xml_text import escape
 
 
@@ -27,10 +29,10 @@ def to_dot_svg(drawing: DrawingData) -> str:
     page, origin = Page.of(scene, scene.zoom), complex(left, bottom)
     width, height = (max(math.ceil(side - 0.01), 1) for side in page[:2])
     shift = page.point(origin) / page.turn
-    writer, body = _Writer(drawing, origin), []
-    background, *groups = scene.groups()
-    for group in (background, *groups):
-        body += writer.group(group)
+    writer, groups = _Writer(drawing, origin), scene.groups()
+    background = next(groups)
+    texts = filter(None, map(writer.group, chain([background], groups)))
+    body = list(writer.points.filled(texts))
     classes = f"graph {escape(background.classes)}".strip()
     lines = [
         '<?xml version="1.0" encoding="UTF-8" standalone="no"?>',
@@ -53,20 +55,24 @@ def to_dot_svg(drawing: DrawingData) -> str:
 
 class _Writer:
     def __init__(self, drawing: DrawingData, origin: complex) -> None:
-        self._shift = -origin
+        self._shift, self.points = -origin, PointWriter(-origin, short=True)
         self._operator = "&#45;&gt;" if drawing.graph.directed else "&#45;&#45;"
         self._anchors, self._image_bytes = 0, Tally("bytes")
         self.gradients: dict[Gradient, None] = {}
 
-    def group(self, group: Group) -> list[str]:
+    def group(self, group: Group) -> str:
         identifier, self._anchors = escape(group_id(group)), 0
-        body = list(self._linked(identifier, titled_link(group), group.marks))
+        if group.link == NO_LINK and Linked not in map(type, group.marks):
+            body = [*map(self._element, cast("Iterable[Oval | Path | Text | Image]", group.marks))]
+        else:
+            body = [*self._linked(identifier, titled_link(group), group.marks)]
         if group.kind not in ("node", "edge", "cluster"):
-            return body
-        ends = [group.data[end] for end in ("source", "target") if end in group.data]
-        name = self._operator.join(map(escape, ends or [group.name]))
-        classes = f"{group.kind} {escape(group.classes)}".strip()
-        return [f'<g id="{identifier}" class="{classes}">', f"<title>{name}</title>", *body, "</g>"]
+            return "\n".join(body)
+        ends = group.data.values() if group.kind == "edge" else [group.name]
+        name = self._operator.join(map(escape, ends))
+        classes = f"{group.kind} {escape(group.classes)}".strip() if group.classes else group.kind
+        head = f'<g id="{identifier}" class="{classes}">\n<title>{name}</title>'
+        return "\n".join([head, *body, "</g>"])
 
     def _linked(self, identifier: str, link: Link, marks: Iterable[Mark]) -> Iterator[str]:
         """Anchors may not be nested, so one ends before a part that has a link of its own."""
@@ -106,9 +112,8 @@ class _Writer:
             sizes = centre.real, centre.imag, mark.width / 2, mark.height / 2
             x, y, across, down = map(svg_number, sizes)
             return f'<ellipse{paint} cx="{x}" cy="{y}" rx="{across}" ry="{down}"/>'
-        is_polygon = mark.closed and not mark.curved
-        points = mark.points if mark.curved or is_polygon else as_curve(mark.points)
-        first, _, rest = without_zeros(svg_points(points, self._shift)).partition(" ")
-        if is_polygon:
-            return f'<polygon{paint} points="{first} {rest} {first}"/>'
-        return f'<path{paint} d="M{first}C{rest}"/>'
+        if mark.closed and not mark.curved:
+            corners = self.points.gap_for([*mark.points, mark.points[0]])
+            return f'<polygon{paint} points="{corners}"/>'
+        steps = self.points.gap_for(mark.points if mark.curved else as_curve(mark.points), "C")
+        return f'<path{paint} d="M{steps}"/>'
