@@ -22,6 +22,7 @@ class GraphBuilder:
         self.graph = Graph()
         self.nodes: dict[str, Node] = {}
         self._parents: dict[str, str] = {}
+        self._joined = 0
 
     def successor(self) -> "GraphBuilder":
         """Return a builder for the file's next graph."""
@@ -70,6 +71,7 @@ class GraphBuilder:
         tail = self.nodes.get(source) or self.add_node(source, {})
         head = self.nodes.get(target) or self.add_node(target, {})
         self._tallies.edges.add()
+        self._joined += 1
         self.graph.edges.append(Edge(tail.id, head.id, self.attributes(data) if data else {}))
 
     def expect(self, nodes: int = 0, edges: int = 0) -> None:
@@ -79,7 +81,8 @@ class GraphBuilder:
 
     def finish(self, line_of_edge: Callable[[int], int | None] = lambda _: None) -> Graph:
         """Return the graph. ``line_of_edge`` tells where an edge is written, given its index."""
-        for index, edge in enumerate(self.graph.edges):
+        are_ends_known = self._joined == len(self.graph.edges)
+        for index, edge in enumerate(() if are_ends_known else self.graph.edges):
             for end in (edge.source, edge.target):
                 if end not in self.nodes:
                     cause = f"an edge ends at {quoted(end)}, which is not a node"
