@@ -8,10 +8,10 @@ from lagen.algorithms import fenwick
 from lagen.algorithms.arrays import Floats, Ints
 from lagen.algorithms.compiled import kernel
 from lagen.algorithms.digraph import group_by
+from lagen.algorithms.sorting import sort_groups
 from lagen.appearance.annotate import annotate
 from lagen.drawing import Drawing
 from lagen.layered.model.directions import to_drawing
-from lagen.layered.model.dummies import sort_slots
 from lagen.layered.model.proper_graph import ProperGraph
 from lagen.layered.model.stages import Positioned
 from lagen.layered.options import LayeredOptions
@@ -96,7 +96,9 @@ def _move(points: Floats, left: float, top: float, scale: float) -> None:
 
 def node_orders(positioned: Positioned) -> Ints:
     """Number the nodes of each layer from the left."""
-    return sort_slots(positioned.layers, positioned.centres[:, 0])[1]
+    layers = positioned.layers
+    starts, nodes = group_by(layers, int(layers[layers.argmax()]) + 1)
+    return sort_groups(starts, nodes, positioned.centres[:, 0].copy()) - starts[layers]
 
 
 def count_crossings(proper: ProperGraph) -> int:

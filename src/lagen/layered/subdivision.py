@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lagen.algorithms.arrays import Ints
+from lagen.algorithms.arrays import Ints, filled
 from lagen.algorithms.digraph import group_by, ranges
 from lagen.algorithms.sorting import sort_groups
 from lagen.layered.model.dummies import Arrangement, make_chains, sort_slots, stretch
@@ -42,8 +42,7 @@ def subdivide(problem: Problem, ordered: Ordered) -> ProperGraph:
     slot_of = sort_groups(level_starts, rows, arrangement.keys)
 
     drawn = chains.starts[len(edges)]
-    kinds, slot_walls = np.empty(len(rows), np.int64), np.zeros(len(rows), np.int64)
-    kinds.fill(DUMMY)
+    kinds, slot_walls = filled(len(rows), DUMMY), np.zeros(len(rows), np.int64)
     if problem.clusters:
         slot_walls[slot_of[count : count + len(walls)]] = walls
         slot_walls[slot_of[chains.lowers[drawn:]]] = walls[links - count].repeat(step)

@@ -2,8 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator
-from itertools import chain
+from typing import TypeAlias
 
 from lagen.errors import InputError, quoted
 from lagen.model.graph import Attributes, Edge, Graph, Node, Subgraph
@@ -19,6 +18,7 @@ SIZES = {
 }
 NUMBERS = frozenset({*SIZES, "weight", "minlen"})
 
+_Owner: TypeAlias = Graph | Subgraph | Node | Edge
 _NUMBER = re.compile(r"(?i)\s*([-+]?(?:(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|(?:inf(?:inity)?|nan)\b))")
 _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 
@@ -27,13 +27,22 @@ def check_graph(graph: Graph) -> Graph:
     """Return the graph if it is consistent, within the limits, and holds only storable text."""
     enforce("nodes", len(graph.nodes))
     enforce("edges", len(graph.edges))
+    owners: list[_Owner] = [part for part in (graph, *graph.subgraphs) if part.attrs]
+    owners += [node for node in graph.nodes if node.attrs or node.size is not None]
+    owners += [edge for edge in graph.edges if edge.attrs]
+    ids = [node.id for node in graph.nodes]
+    ends = [edge.source for edge in graph.edges] + [edge.target for edge in graph.edges]
+    longest = limit("label")
     try:
-        _check_text(graph)
+        _check_text(graph, owners, ids, ends, longest)
     except TypeError:
         raise InputError("a graph's ids, names and attributes must all be text (str)") from None
-    _check_structure(graph)
-    longest = limit("label")
-    for owner in _owners(graph):
+    known = set(ids)
+    if len(known) < len(ids) or not known.issuperset(ends):
+        _name_wrong_id(graph)
+    if graph.subgraphs:
+        _check_subgraphs(graph, known)
+    for owner in owners:
         try:
             if owner.attrs:
                 _check_attributes(owner.attrs, longest)
@@ -64,17 +73,13 @@ def check_size(name: str, size: float, unit: float = 1.0) -> None:
         raise InputError(f"{name} must be at most {int(LARGEST_SIZE / unit):,}, not {size:g}")
 
 
-def describe(owner: Graph | Subgraph | Node | Edge) -> str:
+def describe(owner: _Owner) -> str:
     """Name a part of a graph for a message."""
     if isinstance(owner, Node):
         return f"node {quoted(owner.id)}"
     if isinstance(owner, Edge):
         return f"edge {quoted(owner.source)} -> {quoted(owner.target)}"
     return f"subgraph {quoted(owner.name)}" if isinstance(owner, Subgraph) else "the graph"
-
-
-def _owners(graph: Graph) -> Iterator[Graph | Subgraph | Node | Edge]:
-    return chain([graph], graph.subgraphs, graph.nodes, graph.edges)
 
 
 def _check_attributes(attrs: Attributes, longest: int) -> None:
@@ -85,27 +90,28 @@ def _check_attributes(attrs: Attributes, longest: int) -> None:
             enforce("label", len(value))
 
 
-def _check_text(graph: Graph) -> None:
+def _check_text(
+    graph: Graph, owners: list[_Owner], ids: list[str], ends: list[str], longest: int
+) -> None:
     """Measure the text as it will be stored: a default that all nodes share counts each time."""
-    ids = [node.id for node in graph.nodes]
-    enforce("label", max(map(len, ids), default=0))
-    texts = [graph.name, *ids, *(subgraph.name for subgraph in graph.subgraphs)]
-    values = Tally("values")
-    for owner in _owners(graph):
-        if owner.attrs:
-            values.add(len(owner.attrs))
-            texts += owner.attrs
-            texts += owner.attrs.values()
-    ends = sum(len(edge.source) + len(edge.target) for edge in graph.edges)
-    members = sum(sum(map(len, subgraph.nodes)) for subgraph in graph.subgraphs)
-    enforce("bytes", sum(map(len, texts)) + ends + members)
+    if (longest_id := max(map(len, ids), default=0)) > longest:
+        enforce("label", longest_id)
+    texts = [graph.name, *ids, *[subgraph.name for subgraph in graph.subgraphs]]
+    if owners:
+        values = Tally("values")
+        for attrs in [owner.attrs for owner in owners if owner.attrs]:
+            values.add(len(attrs))
+            texts += attrs
+            texts += attrs.values()
+    members = sum([sum(map(len, subgraph.nodes)) for subgraph in graph.subgraphs])
+    enforce("bytes", sum(map(len, texts)) + sum(map(len, ends)) + members)
     if _UNSTORABLE.search("".join(texts)):
         text = next(filter(_UNSTORABLE.search, texts))
         what = "a NUL character" if "\0" in text else "half of a surrogate pair"
         raise InputError(f"the text {quoted(text)} holds {what}, which cannot be stored")
 
 
-def _check_structure(graph: Graph) -> None:
+def _name_wrong_id(graph: Graph) -> None:
     ids: set[str] = set()
     for node in graph.nodes:
         if node.id in ids:
@@ -115,6 +121,9 @@ def _check_structure(graph: Graph) -> None:
         if edge.source not in ids or edge.target not in ids:
             missing = edge.target if edge.source in ids else edge.source
             raise InputError(f"an edge ends at {quoted(missing)}, which is not a node")
+
+
+def _check_subgraphs(graph: Graph, ids: set[str]) -> None:
     depths: list[int] = []
     for subgraph in graph.subgraphs:
         if subgraph.parent is not None and not 0 <= subgraph.parent < len(depths):
@@ -123,4 +132,4 @@ def _check_structure(graph: Graph) -> None:
             missing = next(member for member in subgraph.nodes if member not in ids)
             raise InputError(f"{describe(subgraph)} holds {quoted(missing)}, which is not a node")
         depths.append(1 if subgraph.parent is None else depths[subgraph.parent] + 1)
-    enforce("nesting", max(depths, default=0))
+    enforce("nesting", max(depths))

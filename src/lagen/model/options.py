@@ -45,7 +45,7 @@ class OptionSet:
     @classmethod
     def from_dict(cls, values: Mapping[str, Any]) -> Self:
         """Build options from JSON or keyword arguments, naming any that is unknown or wrong."""
-        known = [name for name, *_ in _declarations(cast(type, cls))]
+        known = [declaration[0] for declaration in _declarations(cast(type, cls))]
         for name in values:
             if name not in known:
                 raise InputError(f"unknown option {name!r}; choose from {', '.join(known)}")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lagen.algorithms.arrays import Bools, Ints
+from lagen.algorithms.arrays import Bools, Ints, filled
 from lagen.algorithms.digraph import Digraph, from_zero
 from lagen.layered.model.problem import Problem
 
@@ -11,10 +11,10 @@ def demand_graph(problem: Problem) -> tuple[Digraph, Ints, Bools]:
     """Merge the nodes that share a layer, and keep the edges that constrain the rest.
 
     Return the digraph, the edge behind each arc, and which arcs are turned around already because
-    they enter the first layer or leave the last.
+    they enter the first layer or leave the last. The digraph may share the problem's arrays.
     """
     rank_sets, tails, heads = problem.rank_sets, problem.sources, problem.targets
-    widths = np.ones(problem.node_count, np.int64)
+    widths = filled(problem.node_count, 1)
     if rank_sets:
         widths, tails, heads = (
             np.bincount(rank_sets.sets),
@@ -22,9 +22,9 @@ def demand_graph(problem: Problem) -> tuple[Digraph, Ints, Bools]:
             rank_sets.sets[heads],
         )
     edges = (problem.constraining & (tails != heads)).nonzero()[0]
-    graph = Digraph(
-        widths, tails[edges], heads[edges], problem.weights[edges], problem.lengths[edges]
-    )
+    graph = Digraph(widths, tails, heads, problem.weights, problem.lengths)
+    if len(edges) < len(tails):
+        graph = Digraph(widths, *(field[edges] for field in graph[1:]))
     if not rank_sets:
         return graph, edges, np.zeros(len(edges), np.bool_)
     forced = (graph.heads == rank_sets.first) | (graph.tails == rank_sets.last)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lagen.algorithms.arrays import Ints
+from lagen.algorithms.arrays import Ints, filled
 from lagen.algorithms.compiled import kernel
 from lagen.algorithms.digraph import (
     Digraph,
@@ -41,7 +41,7 @@ def shortest_layers(dag: Digraph, feasible: Ints, context: Context) -> Ints:
         feasible, is_optimal = shorten(dag, feasible, stop, work)
         if is_optimal:
             return feasible
-    hard = np.full(len(dag.tails), HARD)
+    hard = filled(len(dag.tails), HARD)
     network = Network(dag.tails, dag.heads, dag.lengths, dag.weights, hard)
     return minimise(network, feasible, stop, work)
 

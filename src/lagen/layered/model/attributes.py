@@ -6,7 +6,7 @@ from typing import cast, get_args
 
 import numpy as np
 
-from lagen.algorithms.arrays import Bools, Ints
+from lagen.algorithms.arrays import Bools, Ints, filled
 from lagen.errors import InputError
 from lagen.layered.options import RoutingMethod
 from lagen.model.graph import Attributes, Edge, Graph
@@ -14,6 +14,7 @@ from lagen.model.limits import enforce
 from lagen.model.options import LARGEST_SIZE, Direction
 
 _POINTS_PER_INCH = 72
+_DIRECTIONS = get_args(Direction)
 _LEAST_GAP = 0.02
 _HEAVIEST = 10**5
 _LEADING_NUMBER = re.compile(r"\s*([^\s,:]*)")
@@ -26,7 +27,7 @@ _ROUTING_OF_SPLINES: dict[str, RoutingMethod] = {
 
 def number(attrs: Attributes, name: str, default: float, owner: str) -> float:
     """Read a finite number that is not negative. What follows it, as in "1 equally", is ignored."""
-    match = _LEADING_NUMBER.match(attrs.get(name, ""))
+    match = _LEADING_NUMBER.match(attrs[name]) if name in attrs else None
     if not match or match[1] in ("", "equally"):
         return default
     try:
@@ -48,7 +49,7 @@ def gap(graph: Graph, name: str, default_inches: float) -> float:
 
 def direction(graph: Graph) -> Direction:
     named = graph.attrs.get("rankdir", "TB").upper()
-    return cast(Direction, named) if named in get_args(Direction) else "TB"
+    return cast(Direction, named) if named in _DIRECTIONS else "TB"
 
 
 def routing(graph: Graph) -> RoutingMethod:
@@ -58,8 +59,8 @@ def routing(graph: Graph) -> RoutingMethod:
 def edge_demands(graph: Graph) -> tuple[Ints, Ints, Bools]:
     """Return each edge's ``weight`` as a whole number, its ``minlen`` and its ``constraint``."""
     count = len(graph.edges)
-    weights, lengths = np.ones(count, np.int64), np.ones(count, np.int64)
-    constraining = np.ones(count, np.bool_)
+    weights, lengths = filled(count, 1), filled(count, 1)
+    constraining = weights > 0
     given: dict[int, float] = {}
     for index, edge in [pair for pair in enumerate(graph.edges) if pair[1].attrs]:
         if "weight" in edge.attrs:

@@ -80,9 +80,9 @@ class Problem:
 
     def dummy_count(self, layers: Ints) -> int:
         """Return how many dummies a layering makes. Edge labels double the levels."""
-        spans = abs(layers[self.sources] - layers[self.targets])
-        step = 2 if self.measures.edge_labels else 1
-        return step * int(spans.sum()) - int(np.count_nonzero(spans))
+        return _dummy_count(
+            self.sources, self.targets, layers, 2 if self.measures.edge_labels else 1
+        )
 
     def in_one_piece(self) -> "Problem":
         """Return the problem with all components on common layers."""
@@ -113,6 +113,14 @@ def _downward(sources: Ints, targets: Ints, layers: Ints) -> tuple[Ints, Ints, I
         table[0, count], table[1, count], table[2, count] = edge, upper, lower
         count += int(layers[upper] != layers[lower])
     return table[0][:count], table[1][:count], table[2][:count]
+
+
+@kernel
+def _dummy_count(sources: Ints, targets: Ints, layers: Ints, step: int) -> int:
+    count = 0
+    for edge in range(len(sources)):
+        count += max(step * abs(layers[sources[edge]] - layers[targets[edge]]) - 1, 0)
+    return count
 
 
 @kernel

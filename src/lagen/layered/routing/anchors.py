@@ -55,7 +55,7 @@ class Anchors(NamedTuple):
 
     @property
     def all_at_centres(self) -> bool:
-        return bool(np.count_nonzero(self.is_centre) == self.is_centre.size)
+        return 0 not in self.is_centre.tobytes()
 
 
 def find_anchors(proper: ProperGraph, positioned: Positioned) -> Anchors:

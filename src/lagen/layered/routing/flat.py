@@ -18,6 +18,8 @@ _INNERMOST, _OUTERMOST, _USABLE = 0.85, 0.3, 0.7
 
 def flat_curves(proper: ProperGraph, positioned: Positioned) -> dict[int, Floats]:
     """Return the Bézier control points of every flat edge."""
+    if not proper.flat_courses:
+        return {}
     curves = {}
     for twins in proper.level_twins().values():
         for edge, drop in zip(twins, end_drops(proper, twins), strict=True):
