@@ -10,39 +10,49 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lagen.algorithms.arrays import Ints
-from lagen.algorithms.compiled import inner, kernel
+from lagen.algorithms.arrays import Int32s, Ints
+from lagen.algorithms.compiled import fused, inner, kernel
 from lagen.algorithms.digraph import Digraph, group_by
 
 _FARTHEST_MOVE = 1024
 
 
+class _Arcs(NamedTuple):
+    """All arcs by their heads: a node's run from ``starts[node]`` up to ``starts[node + 1]``."""
+
+    starts: Ints
+    tails: Int32s
+    lengths: Ints
+
+
 class _Residual(NamedTuple):
-    """Flow may go along any arc, and back along one that carries some."""
+    """Flow may go along any tight arc, and back along one that carries some."""
 
     #: A node's entries run from ``starts[node]`` up to ``starts[node + 1]``.
-    starts: Ints
+    starts: Int32s
     #: For each entry: the node at the other end, and the arc if it leaves or else its complement.
-    others: Ints
-    arcs: Ints
+    others: Int32s
+    arcs: Int32s
     flows: Ints
     excess: Ints
 
 
 def shorten(dag: Digraph, feasible: Ints, stop: Ints, work: int) -> tuple[Ints, bool]:
     """Improve feasible values for ``work`` visits of arcs at most, and say if they are optimal."""
-    values, flows = feasible.copy(), np.zeros(len(dag.tails), np.int64)
-    excess = np.zeros(dag.node_count, np.int64)
+    count, values = dag.node_count, feasible.copy()
+    excess, flows = np.zeros(count, np.int64), np.zeros(len(dag.tails), np.int64)
     np.add.at(excess, dag.tails, dag.weights)
     np.subtract.at(excess, dag.heads, dag.weights)
-    whole = _residual(dag.tails, dag.heads, flows, excess)
+    starts, order = group_by(dag.heads, count)
+    arcs = _Arcs(starts, dag.tails[order].astype(np.int32), dag.lengths[order])
+    carrying = order[:0]
     while work > 0 and not stop[0]:
-        slacks = values[dag.heads] - values[dag.tails] - dag.lengths
-        values += _distances(whole, slacks)
+        leaving, places = group_by(dag.tails[carrying], count)
+        _move(arcs, leaving, dag.heads[carrying[places]], excess, values)
         tight = (values[dag.heads] - values[dag.tails] == dag.lengths).nonzero()[0]
         part = _residual(dag.tails[tight], dag.heads[tight], flows[tight], excess)
-        work = _send_flow(part, stop, work - 2 * len(whole.arcs) - len(values))
-        flows[tight] = part.flows
+        work = _send_flow(part, stop, work - 4 * len(order) - count)
+        flows[tight], carrying = part.flows, tight[part.flows > 0]
         if not excess.any():
             return values, True
     return values, False
@@ -50,29 +60,29 @@ def shorten(dag: Digraph, feasible: Ints, stop: Ints, work: int) -> tuple[Ints, 
 
 def _residual(tails: Ints, heads: Ints, flows: Ints, excess: Ints) -> _Residual:
     starts, ends = group_by(np.concatenate((tails, heads)), len(excess))
-    arcs = np.where(ends < len(tails), ends, ~(ends - len(tails)))
-    return _Residual(starts, np.concatenate((heads, tails))[ends], arcs, flows, excess)
+    arcs = np.where(ends < len(tails), ends, ~(ends - len(tails))).astype(np.int32)
+    others = np.concatenate((heads, tails), dtype=np.int32)[ends]
+    return _Residual(starts.astype(np.int32), others, arcs, flows, excess)
 
 
 @kernel
-def _distances(graph: _Residual, slacks: Ints) -> Ints:
-    """Return the least slack between each node and one that lacks flow (Dial, 1969).
+def _move(arcs: _Arcs, leaving: Ints, fed: Ints, excess: Ints, values: Ints) -> None:
+    """Raise each value by the least slack between it and a node that lacks flow (Dial, 1969).
 
-    No distance is greater than that of the farthest node with excess.
+    A node sends flow to ``fed[leaving[node]:leaving[node + 1]]``. No node moves further than the
+    farthest one with excess.
     """
-    count = len(graph.excess)
-    distances = np.zeros(count, np.int64)
+    count = len(excess)
+    distances = np.zeros(count, np.int32)
     # Each bucket is a linked list of records, numbered from 1: a node, and the next record.
-    buckets = np.zeros(_FARTHEST_MOVE, np.int64)
-    records = np.zeros((count + len(graph.arcs) + 1, 2), np.int64)
+    buckets = np.zeros(_FARTHEST_MOVE, np.int32)
+    records = np.empty((count + len(arcs.tails) + len(fed) + 1, 2), np.int32)
     used = waiting = reached = 0
     for node in range(count):
-        waiting += int(graph.excess[node] > 0)
-        if graph.excess[node] < 0:
-            used += 1
-            records[used, 0], records[used, 1], buckets[0] = node, buckets[0], used
-        else:
-            distances[node] = _FARTHEST_MOVE
+        waiting += int(excess[node] > 0)
+        distances[node] = _FARTHEST_MOVE
+        if excess[node] < 0:
+            used = _reach(node, 0, distances, buckets, records, used)
     while waiting and reached < _FARTHEST_MOVE:
         if buckets[reached] == 0:
             reached += 1
@@ -80,18 +90,28 @@ def _distances(graph: _Residual, slacks: Ints) -> Ints:
         node, buckets[reached] = records[buckets[reached], 0], records[buckets[reached], 1]
         if distances[node] < reached:
             continue
-        waiting -= int(graph.excess[node] > 0)
-        for entry in range(graph.starts[node], graph.starts[node + 1]):
-            other, arc = graph.others[entry], graph.arcs[entry]
-            if distances[other] > reached and (arc < 0 or graph.flows[arc] > 0):
-                far = reached + (slacks[~arc] if arc < 0 else 0)
-                if far < distances[other]:
-                    distances[other] = far
-                    used += 1
-                    records[used, 0], records[used, 1], buckets[far] = other, buckets[far], used
+        waiting -= int(excess[node] > 0)
+        for head in fed[leaving[node] : leaving[node + 1]]:
+            used = _reach(head, reached, distances, buckets, records, used)
+        for arc in range(arcs.starts[node], arcs.starts[node + 1]):
+            tail = arcs.tails[arc]
+            if distances[tail] > reached:
+                far = reached + values[node] - values[tail] - arcs.lengths[arc]
+                used = _reach(tail, far, distances, buckets, records, used)
     for node in range(count):
-        distances[node] = min(distances[node], reached)
-    return distances
+        values[node] += min(int(distances[node]), reached)
+
+
+@fused
+def _reach(
+    node: int, far: int, distances: Int32s, buckets: Int32s, records: Int32s, used: int
+) -> int:
+    """File a node in the bucket for a distance, if that is its least. Return the records used."""
+    if far >= distances[node]:
+        return used
+    records[used + 1, 0], records[used + 1, 1] = node, buckets[far]
+    distances[node], buckets[far] = far, used + 1
+    return used + 1
 
 
 @kernel
@@ -101,7 +121,11 @@ def _send_flow(graph: _Residual, stop: Ints, work: int) -> int:
     A label is at most the number of arcs to a node that lacks flow, or the node count if none does.
     """
     count, excess = len(graph.excess), graph.excess
-    labels, queue = np.zeros(count, np.int64), np.zeros(count, np.int64)
+    labels, size = np.zeros(count, np.int32), 1
+    # The queue is a ring, whose length is a power of two to spare the divisions.
+    while size < count:
+        size *= 2
+    queue = np.zeros(size, np.int32)
     while work > 0 and not stop[0]:
         _label_exactly(graph, labels, queue)
         first = end = 0
@@ -114,7 +138,7 @@ def _send_flow(graph: _Residual, stop: Ints, work: int) -> int:
         # Labels go stale, so they are made anew after about as much work as that takes.
         spent, period = 0, count + len(graph.arcs)
         while first < end and spent < period:
-            node = queue[first % count]
+            node = queue[first & (size - 1)]
             first += 1
             end = _discharge(graph, labels, node, queue, end)
             spent += 4 + graph.starts[node + 1] - graph.starts[node]
@@ -125,7 +149,7 @@ def _send_flow(graph: _Residual, stop: Ints, work: int) -> int:
 
 
 @inner
-def _label_exactly(graph: _Residual, labels: Ints, queue: Ints) -> None:
+def _label_exactly(graph: _Residual, labels: Int32s, queue: Int32s) -> None:
     count = len(labels)
     done = found = 0
     for node in range(count):
@@ -143,8 +167,8 @@ def _label_exactly(graph: _Residual, labels: Ints, queue: Ints) -> None:
                 found += 1
 
 
-@inner
-def _discharge(graph: _Residual, labels: Ints, node: int, queue: Ints, end: int) -> int:
+@fused
+def _discharge(graph: _Residual, labels: Int32s, node: int, queue: Int32s, end: int) -> int:
     """Push a node's excess to lower labels, or raise its own. Return the new end of the queue."""
     count, excess = len(labels), graph.excess
     lowest = count
@@ -158,7 +182,7 @@ def _discharge(graph: _Residual, labels: Ints, node: int, queue: Ints, end: int)
             continue
         graph.flows[arc if arc >= 0 else ~arc] += amount if arc >= 0 else -amount
         if excess[other] <= 0 < excess[other] + amount:
-            queue[end % count] = other
+            queue[end & (len(queue) - 1)] = other
             end += 1
         excess[other] += amount
         excess[node] -= amount
@@ -166,6 +190,6 @@ def _discharge(graph: _Residual, labels: Ints, node: int, queue: Ints, end: int)
             return end
     labels[node] = min(lowest + 1, count)
     if labels[node] < count:
-        queue[end % count] = node
+        queue[end & (len(queue) - 1)] = node
         end += 1
     return end

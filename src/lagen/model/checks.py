@@ -27,7 +27,8 @@ def check_graph(graph: Graph) -> Graph:
     """Return the graph if it is consistent, within the limits, and holds only storable text."""
     enforce("nodes", len(graph.nodes))
     enforce("edges", len(graph.edges))
-    owners: list[_Owner] = [part for part in (graph, *graph.subgraphs) if part.attrs]
+    owners: list[_Owner] = [graph] if graph.attrs else []
+    owners += [subgraph for subgraph in graph.subgraphs if subgraph.attrs]
     owners += [node for node in graph.nodes if node.attrs or node.size is not None]
     owners += [edge for edge in graph.edges if edge.attrs]
     ids = [node.id for node in graph.nodes]

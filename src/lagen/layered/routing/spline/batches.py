@@ -20,7 +20,7 @@ from lagen.layered.routing.anchors import Anchors
 from lagen.layered.routing.spline.fairing import fair
 from lagen.layered.routing.spline.guide_lines import GuideLines, find_limits
 
-_LEAST_SEGMENTS, _MOST_BATCHES = 20_000, 32
+_LEAST_SEGMENTS, _MOST_BATCHES = 20_000, 16
 
 
 def fair_in_batches(

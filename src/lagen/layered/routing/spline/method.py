@@ -75,6 +75,7 @@ def _faired(
     is_large = len(proper.uppers) > _MOST_SEGMENTS_FAIRED
     bands = level_bands(proper, positioned, titles)
     guides = lay_guide_lines(proper, positioned, anchors, bands, tight=is_large)
+    context.control.raise_if_cancelled()
     spans = free_spans(proper, positioned, bands, titles, guides.xs, labels_follow)
     if is_large:
         from lagen.layered.routing.spline.batches import fair_in_batches
