@@ -10,7 +10,8 @@ import numpy as np
 
 from lagen.algorithms.arrays import Floats, Ints
 from lagen.algorithms.compiled import kernel
-from lagen.algorithms.digraph import offsets, ranges
+from lagen.algorithms.digraph import group_by, offsets, ranges
+from lagen.algorithms.sorting import sort_groups
 
 
 class Arrangement(NamedTuple):
@@ -82,14 +83,34 @@ def sort_slots(levels: Ints, keys: Floats) -> tuple[Ints, Ints, Ints]:
 
 def stretch(arrangement: Arrangement, uppers: Ints, lowers: Ints) -> Arrangement:
     """Put a level of dummies between every two levels, keeping the crossings."""
-    chains = make_chains(arrangement.levels, uppers, lowers)
-    _, positions, widths = sort_slots(chains.levels, arrangement.keys)
-    shares = (positions + 0.5) / widths[chains.levels]
-    # Each segment adds its midpoint and, unless it ends its chain, its lower end.
-    keys = np.empty((len(chains.uppers), 2))
-    keys[:, 1] = shares[chains.lowers]
-    keys[:, 0] = (shares[chains.uppers] + keys[:, 1]) / 2
-    is_dummy = np.ones(keys.size, np.bool_)
-    is_dummy[2 * chains.starts[1:] - 1] = False
-    node_keys = shares[: len(arrangement.levels)]
-    return Arrangement(2 * arrangement.levels, np.concatenate((node_keys, keys.ravel()[is_dummy])))
+    levels, keys, uppers, lowers = map(np.ascontiguousarray, (*arrangement, uppers, lowers))
+    return Arrangement(2 * levels, _stretched_keys(levels, keys, uppers, lowers))
+
+
+@kernel
+def _stretched_keys(levels: Ints, keys: Floats, uppers: Ints, lowers: Ints) -> Floats:
+    """A slot's new key is its share of the way along its level, and a new dummy lies midway."""
+    count, height = len(levels), 0
+    slot_levels, slot = np.zeros(len(keys), np.int64), count
+    for node in range(count):
+        slot_levels[node], height = levels[node], max(height, levels[node] + 1)
+    for edge in range(len(uppers)):
+        for level in range(levels[uppers[edge]] + 1, levels[lowers[edge]]):
+            slot_levels[slot] = level
+            slot += 1
+    starts, rows = group_by(slot_levels, height)
+    places, shares = sort_groups(starts, rows, keys), np.zeros(len(keys), np.float64)
+    for slot, level in enumerate(slot_levels):
+        shares[slot] = (places[slot] - starts[level] + 0.5) / (starts[level + 1] - starts[level])
+    stretched = np.zeros(2 * len(keys) - count + len(uppers), np.float64)
+    for node in range(count):
+        stretched[node] = shares[node]
+    old = new = count
+    for edge in range(len(uppers)):
+        above = shares[uppers[edge]]
+        for _ in range(levels[lowers[edge]] - levels[uppers[edge]] - 1):
+            stretched[new], stretched[new + 1] = (above + shares[old]) / 2, shares[old]
+            above, old, new = shares[old], old + 1, new + 2
+        stretched[new] = (above + shares[lowers[edge]]) / 2
+        new += 1
+    return stretched

@@ -13,7 +13,7 @@ import numpy as np
 
 from lagen.algorithms.arrays import Floats, Ints
 from lagen.algorithms.compiled import inner, kernel
-from lagen.algorithms.digraph import Digraph, push_forward
+from lagen.algorithms.digraph import Digraph, group_by, push_forward
 from lagen.algorithms.sorting import sort_by
 from lagen.layered.context import Context
 from lagen.layered.layering.network_simplex import shortest_layers
@@ -49,50 +49,103 @@ def compact(
 ) -> Arrangement:
     """Lay a hierarchy with at most this many crossings out on fewer levels."""
     node_count = len(graph.freedom)
-    room = len(graph.weights) + node_count + 2 * crossings + 1
-    sweep = _Sweep(
-        np.full((9, room), _NONE),
-        np.full((4, node_count), _NONE),
-        np.zeros((4, len(graph.weights) + 1), np.int64),
-        np.zeros(len(graph.weights)),
-        np.concatenate((hierarchy.levels[:node_count], np.zeros(crossings, np.int64))),
-        np.array((1, node_count)),
-    )
-    _cut_into_pieces(hierarchy, sweep)
-    pieces = sweep.pieces[:, sweep.pieces[_LINK] != _NONE]
-    pieces = pieces[:_RIGHT, np.argsort(pieces[_LINK], kind="stable")]
-    begins, ends = pieces[_BEGIN], pieces[_END]
-    levels = _event_levels(graph, sweep, begins, ends, context)
-    # A crossing lies just below its level, so the piece above it has a dummy on that level.
-    dummies = pieces[_COLUMN].repeat(levels[ends] - levels[begins] - (ends < node_count))
-    keys = np.concatenate((sweep.pieces[_COLUMN, sweep.nodes[_PIECE]], dummies))
-    return Arrangement(levels[:node_count], keys.astype(np.float64))
-
-
-def _event_levels(
-    graph: OrderingGraph, sweep: _Sweep, begins: Ints, ends: Ints, context: Context
-) -> Ints:
-    node_count, event_count = len(graph.freedom), int(sweep.counts[1])
-    above, below = sweep.nodes[_ABOVE], sweep.nodes[_BELOW]
-    sources, sinks = (above >= 0).nonzero()[0], (below >= 0).nonzero()[0]
-    at_crossing = np.maximum(begins, ends) >= node_count
-    tails = np.concatenate((graph.ends[UP], begins[at_crossing], above[sources], sinks))
-    heads = np.concatenate((graph.ends[DOWN], ends[at_crossing], sources, below[sinks]))
-    weights, lengths = np.zeros(len(heads), np.int64), (heads < node_count).astype(np.int64)
-    weights[: len(graph.pulls)] = 4 * graph.pulls + 1
-    lengths[: len(graph.pulls)] = graph.lengths
-    arcs = Digraph(np.zeros(event_count, np.int64), tails, heads, weights, lengths)
+    pieces, columns, start, table = _embedding(hierarchy, graph, crossings)
+    arcs = Digraph(np.zeros(len(start), np.int64), *table)
     if graph.ties.size:
         arcs = arcs.extended(0, graph.ties[0], graph.ties[1], 0, graph.ties[2])
-    start = sweep.levels[:event_count]
-    if node_count >= _MANY_NODES and graph.is_plain and not graph.ties.size:
-        start = push_forward(np.zeros_like(start), tails, heads, lengths)
+    elif node_count >= _MANY_NODES and graph.is_plain:
+        start = push_forward(np.zeros_like(start), arcs.tails, arcs.heads, arcs.lengths)
     levels = shortest_layers(arcs, start, context)
-    levels -= levels.min()
-    return levels
+    return Arrangement(levels[:node_count], _keys(pieces, columns, levels))
 
 
 @kernel
+def _embedding(h: Hierarchy, graph: OrderingGraph, crossings: int) -> tuple[Ints, Ints, Ints, Ints]:
+    """Return the pieces link by link, the nodes' columns, the events' levels, and their arcs."""
+    node_count, link_count = len(graph.freedom), len(graph.weights)
+    sweep = _Sweep(
+        _blank(9, link_count + node_count + 2 * crossings + 1),
+        _blank(4, node_count),
+        np.zeros((4, link_count + 1), np.int64),
+        np.zeros(link_count, np.float64),
+        np.zeros(node_count + crossings, np.int64),
+        np.zeros(2, np.int64),
+    )
+    sweep.counts[0], sweep.counts[1] = 1, node_count
+    for node in range(node_count):
+        sweep.levels[node] = h.levels[node]
+    _cut_into_pieces(h, sweep)
+    owners, columns = np.zeros(sweep.counts[0], np.int64), np.zeros(node_count, np.int64)
+    for piece in range(len(owners)):
+        owners[piece] = sweep.pieces[_LINK, piece] - _NONE
+    starts, listed = group_by(owners, link_count + 1)
+    pieces = np.zeros((_RIGHT, len(listed) - starts[1]), np.int64)
+    for field in range(_RIGHT):
+        for index in range(pieces.shape[1]):
+            pieces[field, index] = sweep.pieces[field, listed[starts[1] + index]]
+    for node in range(node_count):
+        columns[node] = sweep.pieces[_COLUMN, sweep.nodes[_PIECE, node]]
+    room = np.zeros((4, link_count + pieces.shape[1] + 2 * node_count), np.int64)
+    arcs = np.zeros((4, _list_arcs(graph, sweep.nodes, pieces, room)), np.int64)
+    _list_arcs(graph, sweep.nodes, pieces, arcs)
+    return pieces, columns, sweep.levels[: sweep.counts[1]], arcs
+
+
+@kernel
+def _blank(rows: int, columns: int) -> Ints:
+    table = np.zeros((rows, columns), np.int64)
+    for row in range(rows):
+        for column in range(columns):
+            table[row, column] = _NONE
+    return table
+
+
+@inner
+def _list_arcs(graph: OrderingGraph, nodes: Ints, pieces: Ints, arcs: Ints) -> int:
+    """Write the tail, head, weight and length of each arc, and return their number."""
+    node_count, count = len(graph.freedom), len(graph.weights)
+    for link in range(count):
+        arcs[0, link], arcs[1, link] = graph.ends[UP, link], graph.ends[DOWN, link]
+        arcs[2, link], arcs[3, link] = 4 * graph.pulls[link] + 1, graph.lengths[link]
+    for piece in range(pieces.shape[1]):
+        if max(pieces[_BEGIN, piece], pieces[_END, piece]) >= node_count:
+            arcs[0, count], arcs[1, count] = pieces[_BEGIN, piece], pieces[_END, piece]
+            count += 1
+    for side in range(2):
+        for node in range(node_count):
+            if nodes[_ABOVE + side, node] != _NONE:
+                arcs[side, count], arcs[1 - side, count] = nodes[_ABOVE + side, node], node
+                count += 1
+    for arc in range(len(graph.weights), count):
+        arcs[3, arc] = arcs[1, arc] < node_count
+    return count
+
+
+@kernel
+def _keys(pieces: Ints, columns: Ints, levels: Ints) -> Floats:
+    """Shift the events' levels to start at 0, and return the column of each slot."""
+    top, count = levels[0], len(columns)
+    for level in levels:
+        top = min(top, level)
+    for event in range(len(levels)):
+        levels[event] -= top
+    dummies = np.zeros(pieces.shape[1], np.int64)
+    for piece in range(len(dummies)):
+        begin, end = pieces[_BEGIN, piece], pieces[_END, piece]
+        # A crossing lies just below its level, so the piece above it has a dummy on that level.
+        dummies[piece] = levels[end] - levels[begin] - (end < len(columns))
+        count += dummies[piece]
+    keys, slot = np.zeros(count, np.float64), len(columns)
+    for node in range(slot):
+        keys[node] = columns[node]
+    for piece in range(len(dummies)):
+        for _ in range(dummies[piece]):
+            keys[slot] = pieces[_COLUMN, piece]
+            slot += 1
+    return keys
+
+
+@inner
 def _cut_into_pieces(h: Hierarchy, sweep: _Sweep) -> None:
     pieces = sweep.pieces
     for level in range(len(h.widths)):
