@@ -10,6 +10,7 @@ from unittest.mock import patch
 import networkx
 
 import lagen
+from lagen.formats.writing import to_bytes
 from lagen.layered.counting.methods import CountingMethod
 from lagen.layered.options import LayeredOptions
 from lagen.worker.jobs.option_types import choices_of, option_types
@@ -73,4 +74,6 @@ if __name__ == "__main__":
         print(json.dumps([name, result.to_dict()]), flush=True)
     ends = [(index % 5, index * 7 % 6) for index in range(20)]
     counts = [lagen.count_crossings(ends, method=method) for method in get_args(CountingMethod)]
+    with patch("lagen.formats.json.layout_json._MANY_POINTS", 0):
+        print(json.dumps(["text", to_bytes(lagen.layout(random_diagram(3)), "json").decode()]))
     print(json.dumps(["counts", [counts, lagen.list_crossings(ends)]]))

@@ -24,7 +24,9 @@ from lagen.model.graph import Edge, Graph, Node, Subgraph
 
 
 def warm_up() -> None:
-    _ = run(_sample(), LayeredOptions(), Control()).metrics
+    earlier, changed = run(_sample(), LayeredOptions(), Control()).to_dict(), _sample()
+    changed.edges.append(Edge("b", "c"))
+    run(changed, LayeredOptions(stable=True), Control(previous=earlier))
     clustered = _sample()
     clustered.subgraphs.append(Subgraph("cluster", ["a", "d"]))
     run(clustered, LayeredOptions(effort="fast"), Control())
