@@ -83,7 +83,8 @@ def sort_slots(levels: Ints, keys: Floats) -> tuple[Ints, Ints, Ints]:
 
 def stretch(arrangement: Arrangement, uppers: Ints, lowers: Ints) -> Arrangement:
     """Put a level of dummies between every two levels, keeping the crossings."""
-    levels, keys, uppers, lowers = map(np.ascontiguousarray, (*arrangement, uppers, lowers))
+    levels, uppers, lowers = map(np.ascontiguousarray, (arrangement.levels, uppers, lowers))
+    keys = np.ascontiguousarray(arrangement.keys, float)
     return Arrangement(2 * levels, _stretched_keys(levels, keys, uppers, lowers))
 
 
@@ -100,7 +101,8 @@ def _stretched_keys(levels: Ints, keys: Floats, uppers: Ints, lowers: Ints) -> F
             slot += 1
     starts, rows = group_by(slot_levels, height)
     places, shares = sort_groups(starts, rows, keys), np.zeros(len(keys), np.float64)
-    for slot, level in enumerate(slot_levels):
+    for slot in range(len(keys)):
+        level = slot_levels[slot]
         shares[slot] = (places[slot] - starts[level] + 0.5) / (starts[level + 1] - starts[level])
     stretched = np.zeros(2 * len(keys) - count + len(uppers), np.float64)
     for node in range(count):
