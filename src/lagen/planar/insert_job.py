@@ -59,6 +59,7 @@ def find_planarization(graph: Graph, options: InsertOptions, control: Control) -
     whole = result_graph(graph, options)
     constraints = resolve_constraints(whole, options.constraints, len(graph.edges))
     task = Insertion(unweighted(whole), constraints)
+    control.raise_if_cancelled()
     some = task.any_embedding()
     if some is None:
         raise _why_not_planar(whole, constraints, control)
@@ -66,6 +67,7 @@ def find_planarization(graph: Graph, options: InsertOptions, control: Control) -
     def embedded() -> StageData:
         is_fixed = options.insertion == "fixed"
         chosen = some if is_fixed else task.best_embedding(control.raise_if_cancelled)
+        control.raise_if_cancelled()
         return task.without_edge(chosen).to_stage() | {"expanded": chosen.clockwise}
 
     stages = Stages(control, [options.edge, options.constraints or {}])
@@ -99,6 +101,7 @@ def draw_stage(
 
 def _drawn(whole: Graph, found: Planarization, options: InsertOptions, control: Control) -> Drawing:
     drawing = draw_planarization(whole, found, options.node_size, control)
+    control.raise_if_cancelled()
     crossed = [whole.edges[at] for at in found.crossing_edges[found.along[found.starts[-2] :], 0]]
     extras = {
         "crossed": [[edge.source, edge.target] for edge in crossed],

@@ -98,6 +98,7 @@ class _BlockSearch:
             self.checkpoint()
             barred = [edge for edge in (inward, outward) if edge >= 0]
             skeleton = embed_skeleton(self.tree, tree_node, self.hubs, barred)
+            self.checkpoint()
             starts = [[2 * inward + 1], [2 * inward]] if inward >= 0 else [skeleton.around[source]]
             goals = (
                 [[2 * outward], [2 * outward + 1]] if outward >= 0 else [skeleton.around[target]]

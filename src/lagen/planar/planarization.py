@@ -8,6 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from lagen.algorithms.arrays import Bools, Ints
+from lagen.algorithms.compiled import kernel
 from lagen.model.control import StageData
 from lagen.planar.embedding import Embedding, dart_origins
 from lagen.planar.skeletons import embed_oriented
@@ -49,6 +50,13 @@ class Planarization:
         """
         names = np.array([name for listed in crossings for name in listed], np.int64)
         starts = np.cumsum([0, *map(len, crossings)])
+        return cls.from_names(node_count, tails, heads, names, starts, hubs)
+
+    @classmethod
+    def from_names(
+        cls, node_count: int, tails: Ints, heads: Ints, names: Ints, starts: Ints, hubs: Hubs | None
+    ) -> Self:
+        """Like ``from_crossings``, given all lists in one array and where each starts."""
         along = np.unique(names, return_inverse=True)[1]
         if (np.bincount(along) != 2).any():
             raise ValueError("each crossing must occur exactly twice")
@@ -76,19 +84,13 @@ class Planarization:
 
         ``end_darts`` holds, edge by edge, the dart that leaves its tail and the one at its head.
         """
-        following = clockwise.tolist()
-        walked, bounds = [], [0]
-        for dart, last in end_darts.reshape(-1, 2).tolist():
-            walked.append(dart)
-            while dart ^ 1 != last:
-                walked.append(dart := following[following[dart ^ 1]])
-            bounds.append(len(walked))
-        old = np.repeat(np.array(walked, np.int64), 2)
+        walked, bounds = _walk_straight(end_darts.ravel(), np.ascontiguousarray(clockwise))
+        old = np.repeat(walked, 2)
         old[1::2] ^= 1
         new = np.zeros(len(clockwise), np.int64)
         new[old] = np.arange(len(old))
         clockwise = new[clockwise[old]]
-        starts = np.array(bounds) - np.arange(len(bounds))
+        starts = bounds - np.arange(len(bounds))
         lowest = darts = 2 * _segments_after(starts)
         for _ in range(3):
             lowest = np.minimum(lowest, darts := clockwise[darts])
@@ -167,6 +169,21 @@ class Planarization:
         along = np.unique(self.along[~touching], return_inverse=True)[1]
         starts = np.concatenate([[0], np.cumsum(~touching)])[self.starts]
         return type(self)(self.node_count, self.tails, self.heads, along, starts, clockwise)
+
+
+@kernel
+def _walk_straight(end_darts: Ints, clockwise: Ints) -> tuple[Ints, Ints]:
+    """Return the darts of all edges' segments, and where those of each edge start."""
+    walked = np.zeros(len(clockwise) // 2, np.int64)
+    bounds, done = np.zeros(len(end_darts) // 2 + 1, np.int64), 0
+    for edge in range(len(end_darts) // 2):
+        dart = walked[done] = end_darts[2 * edge]
+        done += 1
+        while dart ^ 1 != end_darts[2 * edge + 1]:
+            dart = walked[done] = clockwise[clockwise[dart ^ 1]]
+            done += 1
+        bounds[edge + 1] = done
+    return walked[:done], bounds
 
 
 def _owners(starts: Ints) -> Ints:

@@ -40,15 +40,18 @@ def split_components(
 
     The virtual edges are numbered on from the given ones.
     """
-    palm = _palm_tree(node_count, ends)
+    palm = _palm_tree(node_count, ends, checkpoint)
     checkpoint()
     components = _PathSearch(palm).run(checkpoint)
     virtual = zip(palm.tails[len(ends) :], palm.heads[len(ends) :], strict=True)
     return components, [(palm.node_at[tail], palm.node_at[head]) for tail, head in virtual]
 
 
-def _palm_tree(node_count: int, ends: list[tuple[int, int]]) -> _PalmTree:
+def _palm_tree(
+    node_count: int, ends: list[tuple[int, int]], checkpoint: Callable[[], None]
+) -> _PalmTree:
     order, arrival, number = depth_first(node_count, [node for pair in ends for node in pair])
+    checkpoint()
     arcs = {dart >> 1 for dart in arrival[1:]}
     tails, heads = [], []
     for edge, (one, other) in enumerate(ends):
@@ -61,7 +64,9 @@ def _palm_tree(node_count: int, ends: list[tuple[int, int]]) -> _PalmTree:
     for edge, tail in enumerate(tails):
         leaving[tail].append(edge)
     palm = _PalmTree(order, tails, heads, leaving, *_low_points(leaving, heads))
+    checkpoint()
     _sort_edges(palm)
+    checkpoint()
     return _renumbered(palm)
 
 

@@ -69,6 +69,7 @@ def spqr_tree(
             ends.append(pair)
             components.append(("P", bundle))
         edge_of.append(bundle[-1])
+    checkpoint()
     split, virtual_ends = split_components(node_count, list(bundles), checkpoint)
     edge_of += range(len(ends), len(ends) + len(virtual_ends))
     components += [(kind, [edge_of[edge] for edge in edges]) for kind, edges in split]

@@ -26,8 +26,12 @@ def recount(core: WeightedGraph, solution: Ints) -> int | None:
     """Return a solution's cost, or None if Euler's formula shows that it is no plane drawing."""
     drawing = from_solution(core, solution)
     node_count, origin, clockwise = embedding = drawing.embedding
-    is_rotation = len(clockwise) == len(origin) and (origin[clockwise] == origin).all()
-    if is_rotation and node_count - len(origin) // 2 + len(embedding.faces()) == 2:
+    is_rotation = (
+        len(clockwise) == len(origin)
+        and clockwise.min() >= 0
+        and (origin[clockwise] == origin).all()
+    )
+    if is_rotation and node_count - len(origin) // 2 + embedding.face_count == 2:
         return drawing.cost(core.weights)
     return None
 

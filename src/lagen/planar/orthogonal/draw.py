@@ -46,16 +46,19 @@ def draw_planarization(
         warnings.warn("an orthogonal drawing shows no clusters", LagenWarning, stacklevel=2)
     if not graph.nodes:
         return annotate(Drawing(graph, np.empty((0, 2)), measures.sizes, Paths.from_lists([])))
+    control.raise_if_cancelled()
     embedding, marks = planarization.embedding, end_marks(graph, planarization)
     control.raise_if_cancelled()
-    shape = shape_with_fewest_bends(embedding)
+    shape = shape_with_fewest_bends(embedding, control.raise_if_cancelled)
     control.raise_if_cancelled()
     shape, ends = place_ends(planarization, shape, measures, marks.breadths)
     _warn_of_missed_ports(graph, embedding.origin[ends.missed])
     at_nodes, symbols = attach(marks, ends, embedding.origin, measures.sizes)
     further_out = [dart for dart in marks.labels if dart not in at_nodes]
     control.raise_if_cancelled()
-    traced = representation(planarization, shape, ends, measures.edge_labels, further_out)
+    traced = representation(
+        planarization, shape, ends, measures.edge_labels, further_out, control.raise_if_cancelled
+    )
     control.raise_if_cancelled()
 
     labels = [Label("label", edge, size) for edge, size in sorted(measures.edge_labels.items())]

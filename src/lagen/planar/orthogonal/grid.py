@@ -1,7 +1,7 @@
 """A shape as a graph of horizontal and vertical links, and a first drawing of it on a grid."""
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -29,7 +29,7 @@ class Grid:
         self.link(vertex, heading, added)
         return added
 
-    def place(self) -> tuple[Ints, Ints]:
+    def place(self, checkpoint: Callable[[], None]) -> tuple[Ints, Ints]:
         """Return each vertex's vertical and horizontal line, and each line's step on its axis.
 
         Vertices that links force onto one coordinate form a line. With the steps as coordinates
@@ -40,10 +40,12 @@ class Grid:
         lines = vertical, self._lines(EAST, max(vertical, default=-1) + 1)
         later: list[list[int]] = [[] for _ in range(max(lines[1], default=-1) + 1)]
         for heading, line in enumerate(lines):
+            checkpoint()
             for vertex, other in enumerate(neighbours[heading::4]):
                 if other >= 0:
                     later[line[vertex]].append(line[other])
         for face in self._faces(lines):
+            checkpoint()
             for low, high in _rectangle_cuts(face):
                 later[low].append(high)
         return np.array(lines, np.int64).T, _longest_paths(later)

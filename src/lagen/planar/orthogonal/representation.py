@@ -1,6 +1,6 @@
 """Traces every edge through the grid, with the lanes at its nodes and places for its labels."""
 
-from collections.abc import Container, Iterable
+from collections.abc import Callable, Container, Iterable
 from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
@@ -43,16 +43,18 @@ def representation(
     ends: Ends,
     labelled_edges: Container[int],
     labelled_darts: Iterable[int],
+    checkpoint: Callable[[], None],
 ) -> Representation:
     """Draw a shape on a grid, in linear time."""
     tracer = _Tracer(planarization, shape, ends)
     end_labels = np.array([*map(tracer.make_room, labelled_darts)], np.int64).reshape(-1, 3)
     starts = [0]
     for edge, (first, end) in enumerate(pairwise(planarization.segment_starts.tolist())):
+        checkpoint()
         tracer.trace(range(2 * first, 2 * end, 2), edge in labelled_edges)
         starts.append(len(tracer.corners))
     return Representation(
-        *tracer.grid.place(),
+        *tracer.grid.place(checkpoint),
         np.array(tracer.corners, np.int64),
         np.array(starts, np.int64),
         planarization.end_darts,

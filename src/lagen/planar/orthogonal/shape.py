@@ -1,13 +1,14 @@
 """The shape of an orthogonal drawing: where each edge heads and how it bends."""
 
-from itertools import chain
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
 from lagen.algorithms.arrays import Ints
-from lagen.planar.embedding import Embedding
+from lagen.algorithms.compiled import kernel
+from lagen.planar.embedding import Embedding, packed_cycles
+from lagen.planar.orthogonal.flow import cheapest_flow
 
 # Headings count quarter turns clockwise, so that adding one turns right.
 EAST, SOUTH, WEST, NORTH = range(4)
@@ -25,7 +26,9 @@ class Shape(NamedTuple):
     components: Ints
 
 
-def shape_with_fewest_bends(embedding: Embedding) -> Shape:
+def shape_with_fewest_bends(
+    embedding: Embedding, checkpoint: Callable[[], None] = lambda: None
+) -> Shape:
     """Give an embedding the fewest bends that its outer faces allow, by one minimum-cost flow.
 
     This is Tamassia's network (1987): each node hands out four right angles to its faces, and a
@@ -33,40 +36,49 @@ def shape_with_fewest_bends(embedding: Embedding) -> Shape:
     headings; each further edge costs it one bend of its fan, wherever its right angles go. That is
     the simple Kandinsky model of Bertolazzi, Di Battista and Didimo (2000).
     """
-    rotations = embedding.rotations()
-    components, order = _explore(embedding, rotations)
-    if not order:
-        return Shape(embedding.origin, embedding.origin, components)
-    angles, turns = _angles_and_turns(embedding, rotations, components)
-    headings = _headings(embedding, order, angles, turns)
+    node_count, origin, clockwise = embedding
+    components, order = _explore(node_count, origin, clockwise)
+    if not len(order):
+        return Shape(origin, origin, components)
+    angles, turns = _angles_and_turns(embedding, components, checkpoint)
+    headings = _headings(clockwise, order, angles, turns)
     return Shape(_turned_downward(headings, components[embedding.origin]), turns, components)
 
 
-def _explore(embedding: Embedding, rotations: list[list[int]]) -> tuple[Ints, list[int]]:
+@kernel
+def _explore(node_count: int, origin: Ints, clockwise: Ints) -> tuple[Ints, Ints]:
     """Return each node's component, and for each node with edges the dart back to its finder."""
-    origin = embedding.origin.tolist()
-    components, order, count = [-1] * embedding.node_count, [], 0
-    for root, around in enumerate(rotations):
+    lowest, components = np.full(node_count, -1, np.int64), np.full(node_count, -1, np.int64)
+    for dart in range(len(origin) - 1, -1, -1):
+        lowest[origin[dart]] = dart
+    order, done, found, count = np.zeros(node_count, np.int64), 0, 0, 0
+    for root in range(node_count):
         if components[root] >= 0:
             continue
-        components[root], found = count, around[:1]
-        for entry in found:
-            for dart in rotations[origin[entry]]:
+        components[root] = count
+        if lowest[root] >= 0:
+            order[found], found = lowest[root], found + 1
+        while done < found:
+            dart = first = lowest[origin[order[done]]]
+            done += 1
+            while True:
                 if components[origin[dart ^ 1]] < 0:
                     components[origin[dart ^ 1]] = count
-                    found.append(dart ^ 1)
-        order += found
+                    order[found], found = dart ^ 1, found + 1
+                dart = clockwise[dart]
+                if dart == first:
+                    break
         count += 1
-    return np.array(components, np.int64), order
+    return components, order[:found]
 
 
 def _angles_and_turns(
-    embedding: Embedding, rotations: list[list[int]], components: Ints
+    embedding: Embedding, components: Ints, checkpoint: Callable[[], None]
 ) -> tuple[Ints, Ints]:
     """Return the angle from each dart to the next one clockwise, and the turns along each."""
     node_count, origin, clockwise = embedding
     darts = np.arange(len(origin))
-    left = _positions(embedding.faces())[0]
+    left = _positions(embedding.along_faces)[0]
     corner_face, degrees = left[clockwise], np.bincount(origin, minlength=node_count)
     degree = degrees[origin]
     least, most = (degree <= 4).astype(np.int64), np.maximum(5 - degree, 1)
@@ -79,37 +91,28 @@ def _angles_and_turns(
 
     # Among shapes with equally few bends, paths run straight, and a hub's edges head two
     # opposite ways, which puts its neighbours in two rows.
-    off_pattern = (degree > 4) & (2 * _positions(rotations)[1] % degree >= 4)
+    off_pattern = (degree > 4) & (2 * _positions(clockwise)[1] % degree >= 4)
     room, bend_cost, unbounded = most - least, 2 * len(darts), np.abs(supplies).sum()
-    first_unit, further_units, bends = _cheapest_flow(
-        supplies,
+    arcs = [
         np.concatenate([origin, origin, node_count + left[darts ^ 1]]),
         node_count + np.concatenate([corner_face, corner_face, left]),
         np.concatenate([room > 0, np.maximum(room - 1, 0), np.full_like(darts, unbounded)]),
         np.concatenate([off_pattern, np.ones_like(darts), np.full_like(darts, bend_cost)]),
-    ).reshape(3, -1)
+    ]
+    checkpoint()
+    first_unit, further_units, bends = cheapest_flow(supplies, np.array(arcs), checkpoint).reshape(
+        3, -1
+    )
     return least + first_unit + further_units, bends - bends[darts ^ 1]
 
 
-def _cheapest_flow(supplies: Ints, tails: Ints, heads: Ints, capacities: Ints, costs: Ints) -> Ints:
-    """Return the flow on each arc that meets the supplies at the least cost."""
-    solver = SimpleMinCostFlow()
-    arcs = solver.add_arcs_with_capacity_and_unit_cost(
-        tails.astype(np.int32), heads.astype(np.int32), capacities, costs
-    )
-    solver.set_nodes_supplies(np.arange(len(supplies), dtype=np.int32), supplies)
-    status = solver.solve()
-    if status != solver.OPTIMAL:
-        raise RuntimeError(f"the flow of an orthogonal drawing failed: {status}")
-    return np.asarray(solver.flows(arcs), np.int64)
-
-
-def _positions(cycles: list[list[int]]) -> tuple[Ints, Ints]:
+def _positions(permutation: Ints) -> tuple[Ints, Ints]:
     """Return the cycle that each dart lies in, and its position there."""
-    lengths = np.array([len(cycle) for cycle in cycles])
-    places = np.argsort(np.fromiter(chain.from_iterable(cycles), np.int64))
-    owners = np.repeat(np.arange(len(cycles)), lengths)[places]
-    return owners, places - (np.cumsum(lengths) - lengths)[owners]
+    starts, darts = packed_cycles(permutation)
+    owners, places = np.empty((2, len(darts)), np.int64)
+    owners[darts] = np.arange(len(starts) - 1).repeat(np.diff(starts))
+    places[darts] = np.arange(len(darts))
+    return owners, places - starts[owners]
 
 
 def _outer_faces(corner_face: Ints, widest_angle: Ints, corner_component: Ints) -> Ints:
@@ -119,16 +122,16 @@ def _outer_faces(corner_face: Ints, widest_angle: Ints, corner_component: Ints) 
     return corner_face[corners[np.unique(corner_component[corners], return_index=True)[1]]]
 
 
-def _headings(embedding: Embedding, order: list[int], angles: Ints, turns: Ints) -> Ints:
-    clockwise, angle, turn = embedding.clockwise.tolist(), angles.tolist(), turns.tolist()
-    headings = [-1] * len(clockwise)
+@kernel
+def _headings(clockwise: Ints, order: Ints, angles: Ints, turns: Ints) -> Ints:
+    headings = np.full(len(clockwise), -1, np.int64)
     for dart in order:
-        heading = headings[dart ^ 1] + turn[dart ^ 1] + 2
+        heading = headings[dart ^ 1] + turns[dart ^ 1] + 2
         while headings[dart] < 0:
             headings[dart] = heading % 4
-            heading += angle[dart]
+            heading += angles[dart]
             dart = clockwise[dart]
-    return np.array(headings, np.int64)
+    return headings
 
 
 def _turned_downward(headings: Ints, component: Ints) -> Ints:

@@ -11,7 +11,7 @@ from lagen.algorithms.heap import Heap, empty_heap, lower_key, pop_least
 from lagen.solvers.linear_order.preferences import FORCED, Preferences, positions
 from lagen.solvers.program import Rows
 
-_SLICE_WORK = 20_000_000
+_SLICE_WORK = 5_000_000
 _MOST_ENTRIES = 500_000
 _LEAST_VIOLATION = 1e-3
 
