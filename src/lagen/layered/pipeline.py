@@ -10,6 +10,7 @@ from lagen.appearance.support import warn_unsupported
 from lagen.drawing import Drawing
 from lagen.layered.composite.choice import draw_whole_or_in_parts
 from lagen.layered.context import Context
+from lagen.layered.deadline import start_clock
 from lagen.layered.free_ports import draw_with_free_ports
 from lagen.layered.model.problem import Problem, make_problem
 from lagen.layered.options import LayeredOptions
@@ -46,6 +47,7 @@ def run(
         positioned = steps.assign_coordinates(ordered)
         return steps.route_edges(ordered, positioned)
 
+    start_clock(began, options.time_limit, control)
     draw = partial(draw_with_free_ports, five_steps)
     return draw_whole_or_in_parts(problem, Context(options, control), draw)
 

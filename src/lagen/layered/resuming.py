@@ -3,12 +3,14 @@
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any, TypeVar
 
 from lagen.algorithms.digraph import strong_components
 from lagen.layered.context import Context
 from lagen.layered.deadline import Deadline
 from lagen.layered.layering.demands import demand_dag
+from lagen.layered.model import attributes
 from lagen.layered.model.problem import Problem
 from lagen.layered.model.stages import Acyclic, Layered, Ordered, Positioned
 from lagen.model.control import StageData
@@ -34,10 +36,12 @@ def leaves_no_cycle(problem: Problem, acyclic: StageData) -> bool:
 class Stages:
     """The stages of one run. The time limit counts from ``began`` on the monotonic clock."""
 
-    def __init__(self, context: Context, began: float) -> None:
+    def __init__(self, problem: Problem, context: Context, began: float) -> None:
         self._context, self._control = context, context.control
         self._stored = dict(context.control.stages)
-        self._deadline = Deadline(began, context.options.time_limit, context.control)
+        options = context.options
+        is_orthogonal = (options.routing or attributes.routing(problem.graph)) == "orthogonal"
+        self._deadline = Deadline(began, options.time_limit, context.control, is_orthogonal)
 
     def make(
         self, kind: type[_Stage], size: int, phase: Callable[..., _Stage], *inputs: Any
@@ -47,9 +51,16 @@ class Stages:
         if name in self._stored:
             return kind(**self._stored[name])
         with self.making(name) as data, self._deadline.for_stage(name, size):
-            value = phase(*inputs, self._context)
+            value = phase(*inputs, self.context_for(name, size))
             data.update(value._asdict())
         return value
+
+    def context_for(self, name: str, size: int) -> Context:
+        """Lower the effort of a phase that could not finish the best one in time."""
+        context = self._context
+        if context.options.effort != "best" or self._deadline.allows_best(name, size):
+            return context
+        return replace(context, options=replace(context.options, effort="default"))
 
     @contextmanager
     def making(self, name: str) -> Iterator[dict[str, Any]]:

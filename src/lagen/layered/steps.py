@@ -33,7 +33,7 @@ class Steps:
     def __init__(self, problem: Problem, context: Context, began: float, verticals: bool) -> None:
         self._problem, self._phases = problem, Phases()
         self._context, self._verticals = context, verticals
-        self._stages = Stages(context, began)
+        self._stages = Stages(problem, context, began)
         self._elements = problem.node_count + len(problem.sources)
         self._continuation: Continuation | None = None
         options, previous = context.options, context.control.previous
@@ -86,7 +86,8 @@ class Steps:
         continuation = self._continuation
         with self._stages.making("routed") as data:
             in_place = continuation is not None and continuation.in_place
-            drawing = self._phases.route_edges(proper, positioned, self._context, in_place)
+            context = self._stages.context_for("routed", len(proper.levels))
+            drawing = self._phases.route_edges(proper, positioned, context, in_place)
             drawing = continuation.choose(drawing) if continuation else drawing
             data.update(centres=drawing.centres, **drawing.routes._asdict(), boxes=drawing.boxes)
         return drawing

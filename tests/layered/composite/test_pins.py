@@ -3,6 +3,12 @@ import numpy as np
 import pytest
 
 import lagen
+from lagen.errors import CancelledError
+from lagen.layered.obstacles import router
+from lagen.layered.options import LayeredOptions
+from lagen.layered.pinning import placement
+from lagen.layered.pipeline import run
+from lagen.model.control import Control
 from tests.layered import guarantees
 from tests.layered.diagrams import random_graph
 from tests.layered.support import ROUTINGS, dot
@@ -100,3 +106,40 @@ def test_a_free_node_makes_way_without_turning_its_edge_around():
     row = "; ".join(f'w{at} [pos="{at * 0.9},1!"]' for at in range(-3, 4))
     drawing = lagen.layout(dot(f'{row}; b [pos="0,0!"]; top [pos="0,1.6!"]; top -> a -> b'))
     assert drawing.nodes["top"].y < drawing.nodes["a"].y < drawing.nodes["b"].y
+
+
+def scattered(count):
+    """Twice as many edges as nodes, with a loop and a port. Every fifth node is pinned."""
+    pins = [f'{n} [pos="{n * 7 % 23},{n * 11 % 19}!"]' for n in range(0, count, 5)]
+    edges = [f"{n // k} -> {n}" for n in range(1, count) for k in (2, 3)]
+    return dot("; ".join([*pins, *edges, "3 -> 3", "4:e -> 9"]))
+
+
+@pytest.mark.parametrize("routing", ["spline", "polyline", "orthogonal"])
+def test_a_spent_time_limit_ends_the_search_for_routes(routing, monkeypatch):
+    monkeypatch.delattr(router.Router, "_search")
+    with pytest.warns(lagen.LagenWarning, match="time limit"):
+        drawing = lagen.layout(scattered(60), routing=routing, time_limit=0)
+    assert offset(drawing, "0", "5") == [12 * 72, -17 * 72]
+    for edge in drawing.edges:
+        for name, point in ((edge.source, edge.points[0]), (edge.target, edge.points[-1])):
+            node = drawing.nodes[name]
+            assert (abs(np.subtract(point, node[1:3])) <= np.array(node[3:5]) / 2 + 0.01).all()
+        if routing == "orthogonal" and edge.source != edge.target:
+            assert abs(np.diff(edge.points, axis=0)).min(axis=1).max() < 0.01
+
+
+def test_a_diagram_keeps_clear_of_its_nodes_whatever_the_time_limit():
+    drawing = lagen.layout(scattered(20), time_limit=0)
+    assert guarantees.faults(drawing, guarantees.WITH_PINS, "spline") == []
+
+
+@pytest.mark.parametrize(
+    ("module", "name"), [(placement, "_nearest_free"), (router, "shortest_polyline")]
+)
+def test_a_cancel_is_heard_after_one_node_or_one_search(module, name, monkeypatch):
+    control, calls, step = Control(), [], getattr(module, name)
+    monkeypatch.setattr(module, name, lambda *given: calls.append(control.cancel()) or step(*given))
+    with pytest.raises(CancelledError):
+        run(scattered(20), LayeredOptions(), control)
+    assert len(calls) == 1

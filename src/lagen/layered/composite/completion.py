@@ -67,7 +67,7 @@ def complete_routes(
     missing = [edge for edge in range(len(problem.sources)) if edge not in sheet.routes]
     if not inward and not missing:
         return
-    router = _router(sheet, method)
+    router = _router(sheet, method, control)
     for edge, end, subgraph in inward:
         control.raise_if_cancelled()
         border = Rect.of(sheet.boxes["cluster", subgraph])
@@ -88,12 +88,14 @@ def straighten_across_lanes(sheet: Sheet, lanes: Sequence[int]) -> None:
         and not (edge in problem.measures.edge_labels or problem.ends_at_cluster(edge))
     }
     if bent:
-        sheet.routes.update(_router(sheet, "orthogonal", lanes).routes(list(bent)))
+        sheet.routes.update(_router(sheet, "orthogonal", Control(), lanes).routes(list(bent)))
 
 
-def _router(sheet: Sheet, method: RoutingMethod, open_clusters: Sequence[int] = ()) -> EdgeRouter:
+def _router(
+    sheet: Sheet, method: RoutingMethod, control: Control, open_clusters: Sequence[int] = ()
+) -> EdgeRouter:
     boxes = [b for b in sheet.boxes.values() if b.role != "cluster" or b.owner not in open_clusters]
-    router = EdgeRouter(sheet.problem, sheet.centres, boxes, method)
+    router = EdgeRouter(sheet.problem, sheet.centres, boxes, method, control)
     for route in sheet.routes.values():
         router.note(route)
     return router

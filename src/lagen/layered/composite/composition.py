@@ -11,6 +11,7 @@ from lagen.layered.composite.plan import Draw, Plan, make_plan
 from lagen.layered.composite.sheet import Origin
 from lagen.layered.composite.stages import SharedStages
 from lagen.layered.context import Context
+from lagen.layered.deadline import limit_before_pins
 from lagen.layered.incremental.continuation import continue_from
 from lagen.layered.model import attributes
 from lagen.layered.model.problem import Problem
@@ -33,6 +34,9 @@ def compose(plan: Plan, context: Context, draw: Draw) -> Drawing:
             stages.report(name, {}, 0.0)
         control.progress(*PHASES["routed"])
     else:
+        if plan.pins:
+            limit = limit_before_pins(options.time_limit, problem.node_count, len(problem.sources))
+            context = replace(context, options=replace(options, time_limit=limit))
         sheet = Assembly(plan, context, stages, draw).sheet(method, earlier)
     started = time.perf_counter()
     origin: Origin = "visible"

@@ -39,7 +39,7 @@ def around_pins(
     placement = Placement(problem, pins, base.centres, clusters)
     earlier = _earlier_centres(problem, memory)
     wished = wished_centres(problem, pins, base.centres, placement.bodies, earlier)
-    sheet.centres, boxes = placement.place(wished, ~np.isnan(earlier[:, 0]))
+    sheet.centres, boxes = placement.place(wished, ~np.isnan(earlier[:, 0]), control)
     for box in boxes:
         sheet.add([box])
         old, title = clusters.get(box.owner), base.boxes.get(("cluster_label", box.owner))
@@ -66,7 +66,9 @@ def _earlier_centres(problem: Problem, memory: Memory | None) -> Floats:
 def _route(sheet: Sheet, base: Sheet, method: RoutingMethod, control: Control) -> None:
     """Keep the routes whose ends have moved alike, if nothing is in their way now."""
     problem, moves = sheet.problem, sheet.centres - base.centres
-    router = EdgeRouter(problem, sheet.centres, list(sheet.boxes.values()), method)
+    router = EdgeRouter(
+        problem, sheet.centres, list(sheet.boxes.values()), method, control, hurries=True
+    )
     ends = list(zip(problem.sources.tolist(), problem.targets.tolist(), strict=True))
     for edge, route in base.routes.items():
         tail, head = ends[edge]
@@ -75,6 +77,4 @@ def _route(sheet: Sheet, base: Sheet, method: RoutingMethod, control: Control) -
         if is_rigid and is_plain and router.is_clear(edge, moved := route.moved(moves[tail])):
             sheet.routes[edge] = moved
             router.note(moved)
-    for edge, route in router.routes([e for e in range(len(ends)) if e not in sheet.routes]):
-        control.raise_if_cancelled()
-        sheet.routes[edge] = route
+    sheet.routes.update(router.routes([e for e in range(len(ends)) if e not in sheet.routes]))

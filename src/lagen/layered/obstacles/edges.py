@@ -1,5 +1,6 @@
 """The edges of a graph whose nodes and clusters stand already: their terminals and their routes."""
 
+import warnings
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
@@ -7,6 +8,8 @@ import numpy as np
 
 from lagen.algorithms.arrays import Floats
 from lagen.appearance.geometry import Rect, bounds, dot, unit
+from lagen.errors import LagenWarning
+from lagen.layered.deadline import seconds_per_edge
 from lagen.layered.model.directions import to_drawing
 from lagen.layered.model.problem import Problem
 from lagen.layered.obstacles.grid import bounds_of
@@ -20,12 +23,15 @@ from lagen.layered.obstacles.terminals import (
 )
 from lagen.layered.obstacles.visibility import crossed_boxes
 from lagen.layered.options import RoutingMethod
+from lagen.model.control import Control
 from lagen.model.drawing import Box
 
 # How far a route runs straight out of a port, and straight on after crossing a cluster's border.
 _PORT_LEAD, _ENTRY_LEAD = 14.0, 8.0
 _FIRST_LOOP, _NEXT_LOOP, _PARALLEL_GAP = 22.0, 10.0, 12.0
 _BORDER_GAP = 3.0
+# A diagram of so many edges gets proper routes whatever the time.
+_FEW_EDGES = 100
 #: A shorter edge is a bare arrowhead.
 SHORTEST_EDGE = 18.0
 
@@ -33,11 +39,18 @@ SHORTEST_EDGE = 18.0
 class EdgeRouter:
     """Routes avoid the nodes, the labels, and the clusters that hold neither of their ends.
 
-    An end is 0 for an edge's tail and 1 for its head.
+    An end is 0 for an edge's tail and 1 for its head. A router that ``hurries`` gives up on that
+    when the control's time runs out.
     """
 
     def __init__(
-        self, problem: Problem, centres: Floats, boxes: Sequence[Box], method: RoutingMethod
+        self,
+        problem: Problem,
+        centres: Floats,
+        boxes: Sequence[Box],
+        method: RoutingMethod,
+        control: Control,
+        hurries: bool = False,
     ) -> None:
         self._problem, self._centres, self._method = problem, centres, method
         self._nodes = np.array((problem.sources, problem.targets))
@@ -53,23 +66,32 @@ class EdgeRouter:
         self._loops: dict[Rect, tuple[complex, int, float]] = {}
         self._hooks: Counter[Rect] = Counter()
         self._paths: list[Floats] = []
+        self._shapes: dict[int, Shape] = {}
+        self._control, self._hurries = control, hurries and len(problem.sources) > _FEW_EDGES
+        self._seconds_per_edge = seconds_per_edge(control) if self._hurries else 0.0
+        self._waiting, self._is_late = len(problem.sources), False
 
     def shape(self, edge: int, end: int) -> Shape:
         problem, measures = self._problem, self._problem.measures
         if problem.clusters and (cluster := problem.cluster_at(edge, end)):
             return Shape(self._clusters[int(problem.clusters.subgraphs[cluster])])
-        node = self._nodes[end, edge]
-        outline = measures.outlines.of(measures.outline_of[node]).tolist()
-        box = Rect.around(complex(*self._centres[node]), *measures.sizes[node].tolist())
-        return Shape(box, [complex(x, y) for x, y in outline])
+        node = int(self._nodes[end, edge])
+        if node not in self._shapes:
+            outline = measures.outlines.of(measures.outline_of[node]).tolist()
+            box = Rect.around(complex(*self._centres[node]), *measures.sizes[node].tolist())
+            self._shapes[node] = Shape(box, [complex(x, y) for x, y in outline])
+        return self._shapes[node]
 
     def note(self, route: Route) -> None:
         """Take account of a route that was made elsewhere."""
-        self._router.note(route)
+        if not self._is_late:
+            self._router.note(route)
         self._paths.append(np.ascontiguousarray(route.points))
 
     def is_clear(self, edge: int, route: Route) -> bool:
-        """Say whether a route meets no node but its own."""
+        """Say whether a route meets no node but its own. In a hurry, any will do."""
+        if not self._has_time():
+            return True
         met = self._router.crossed(route.points) & ~self._is_soft
         for end in (0, 1):
             met &= self._router.boxes_apart_from(Terminal(self.shape(edge, end)))
@@ -82,12 +104,15 @@ class EdgeRouter:
         side = min(SIDES, key=lambda s: Shape(border).depth(s) - dot(entry - border.centre, s))
         start = Terminal(Shape(border), (entry, entry - side * _ENTRY_LEAD))
         within = border.inset(_BORDER_GAP, _BORDER_GAP)
-        route = route.then(self._router.route(start, self._terminal(edge, end, entry), within))
+        route = route.then(
+            self._router.route(start, self._terminal(edge, end, entry), self._has_time, within)
+        )
         return route if end else route.backward()
 
     def routes(self, edges: Sequence[int]) -> Iterator[tuple[int, Route]]:
         """Route whole edges: short ones first, since they have least choice, and loops last."""
         bundles: dict[tuple[Rect, ...], list[int]] = defaultdict(list)
+        self._waiting = len(edges)
         for edge in edges:
             bundles[tuple(sorted(self.shape(edge, end).box for end in (0, 1)))].append(edge)
         for one, other in sorted(
@@ -98,9 +123,22 @@ class EdgeRouter:
                 ends = self._loop(edge, len(twins)) if one == other else self._ends(edge)
                 if one != other and len(twins) > 1:
                     ends = _beside(ends, unit(other.centre - one.centre), place, len(twins))
-                route = self._router.route(ends[0], ends[1])
+                route = self._router.route(ends[0], ends[1], self._has_time)
+                self._waiting -= 1
                 self._paths.append(route.points)
                 yield edge, route
+
+    def _has_time(self) -> bool:
+        """Say whether to search on. Once not, the time that is left is for plain routes."""
+        self._control.raise_if_cancelled()
+        if self._hurries and not self._is_late:
+            # Edges that have their routes need a part of that time too, to be finished.
+            edges = self._waiting + len(self._problem.sources) / 2
+            self._is_late = self._control.seconds_left <= edges * self._seconds_per_edge
+            if self._is_late and self._method != "straight":
+                message = "the time limit was reached, so edges may pass through nodes"
+                warnings.warn(message, LagenWarning, stacklevel=2)
+        return not self._is_late
 
     def _terminal(
         self, edge: int, end: int, towards: complex, lead: float = _PORT_LEAD
@@ -165,7 +203,8 @@ class EdgeRouter:
     def _freest(self, shape: Shape) -> complex:
         """Return the side with no node in a loop's way, and then with the fewest routes."""
         zones = np.array([bounds_of(bounds(_zone(shape, side))) for side in SIDES])
-        passing = sum((crossed_boxes(path, zones) for path in self._paths), np.zeros(4))
+        paths = [] if self._is_late else self._paths
+        passing = sum((crossed_boxes(path, zones) for path in paths), np.zeros(4))
         return min(SIDES, key=lambda s: (self._is_blocked(shape, s), passing[SIDES.index(s)]))
 
     def _is_blocked(self, shape: Shape, side: complex) -> bool:

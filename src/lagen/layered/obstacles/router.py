@@ -1,5 +1,7 @@
 """Routes between terminals, one after another, each clear of the boxes and beside the others."""
 
+from collections.abc import Callable
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -60,23 +62,35 @@ class Router:
         self._passes = np.zeros((len(boxes), 4), np.int64)
         self._tracks = Tracks()
 
-    def route(self, tail: Terminal, head: Terminal, within: Rect | None = None) -> Route:
-        """Return a straight line only if the terminals are walled in."""
+    def route(
+        self, tail: Terminal, head: Terminal, go_on: Callable[[], bool], within: Rect | None = None
+    ) -> Route:
+        """Pass through boxes only if the terminals are walled in, or once ``go_on`` says no."""
+        if not go_on():
+            return self._direct(tail, head)
         apart = self.boxes_apart_from(tail) & self.boxes_apart_from(head)
         tail, head = self._shortened(tail), self._shortened(head)
         attempts = (apart, _AT_EASE), (apart, _TIGHT), (apart & ~self._is_soft, _TIGHT)
         path: list[complex] = []
         for obstacles, room in attempts if self._method != "straight" else ():
-            path = path or self._search(tail, head, obstacles.nonzero()[0], *room, within)
-        path = [*tail.lead[:-1], *(path or (tail.point, head.point)), *head.lead[-2::-1]]
-        path = corners_of(path)
-        path = path if tail.lead else tail.shape.clip(path)
-        path = path if head.lead else head.shape.clip(path[::-1])[::-1]
+            path = path or self._search(tail, head, obstacles.nonzero()[0], *room, within, go_on)
+        if not path and not go_on():
+            return self._direct(tail, head)
+        path = _joined(tail, path or (tail.point, head.point), head)
         if self._method == "spline":
             curve = _rounded(path, self._boxes + GROW)
             return Route(flatten(curve), curve)
         self.note(route := Route(as_array(path)))
         return route
+
+    def _direct(self, tail: Terminal, head: Terminal) -> Route:
+        """Join the terminals in the method's style, whatever lies between."""
+        corner = [complex(tail.point.real, head.point.imag)] * (self._method == "orthogonal")
+        path = _joined(tail, [tail.point, *corner, head.point], head)
+        if self._method != "spline":
+            return Route(as_array(path))
+        thirds = (a + (b - a) * third / 3 for a, b in pairwise(path) for third in (1, 2, 3))
+        return Route(as_array(path), as_array([path[0], *thirds]))
 
     def note(self, route: Route) -> None:
         """Have later orthogonal routes keep off this one."""
@@ -116,15 +130,16 @@ class Router:
         clearance: float,
         margin: float,
         within: Rect | None,
+        go_on: Callable[[], bool],
     ) -> list[complex]:
         bare = self._boxes[obstacles]
         boxes = bare + clearance * GROW
         too_near = _holding(boxes, tail.point) | _holding(boxes, head.point)
         boxes[too_near] = bare[too_near]
         if self._method == "orthogonal":
-            return self._orthogonal(tail, head, bare, boxes, margin, within)
+            return self._orthogonal(tail, head, bare, boxes, margin, within, go_on)
         known, ends = np.zeros(len(boxes), np.bool_), as_array((tail.point, head.point))
-        while True:
+        while go_on():
             points, tolls, corners = self._waypoints(obstacles[known], margin, within)
             points = np.concatenate((ends, points))
             steps = shortest_polyline(points, np.append((0.0, 0.0), tolls), boxes[known])
@@ -133,6 +148,7 @@ class Router:
                 self._passes.ravel()[corners[[step - 2 for step in steps[1:-1]]]] += 1
                 return _as_points(points[steps])
             known |= hit
+        return []
 
     def _orthogonal(
         self,
@@ -142,11 +158,14 @@ class Router:
         boxes: Floats,
         margin: float,
         within: Rect | None,
+        go_on: Callable[[], bool],
     ) -> list[complex]:
         """Search around the nearest few taken segments, and step aside from any others."""
         taken = self._tracks.segments
         known, minded = np.zeros(len(boxes), np.bool_), np.zeros(len(taken), np.bool_)
         while True:
+            if not go_on():
+                return []
             path = orthogonal_path(tail, head, bare[known], taken[minded], margin, within)
             if not path:
                 return []
@@ -181,6 +200,13 @@ class Router:
         if within:
             points = points.clip((within.left, within.top), (within.right, within.bottom))
         return points, tolls, corners
+
+
+def _joined(tail: Terminal, between: Points, head: Terminal) -> list[complex]:
+    """Add the leads, or else end on the outlines."""
+    path = corners_of([*tail.lead[:-1], *between, *head.lead[-2::-1]])
+    path = path if tail.lead else tail.shape.clip(path)
+    return path if head.lead else head.shape.clip(path[::-1])[::-1]
 
 
 def _as_points(path: Floats) -> list[complex]:

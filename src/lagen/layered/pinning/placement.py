@@ -9,6 +9,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from lagen.algorithms.arrays import Bools, Floats, Ints
+from lagen.algorithms.compiled import kernel
+from lagen.algorithms.digraph import group_by
 from lagen.appearance.geometry import Rect
 from lagen.errors import LagenWarning, quoted
 from lagen.layered.model.clusters import box_around
@@ -16,6 +18,7 @@ from lagen.layered.model.directions import turned
 from lagen.layered.model.problem import Problem
 from lagen.layered.obstacles.router import GROW
 from lagen.layered.pinning.pins import Pins
+from lagen.model.control import Control
 from lagen.model.drawing import Box
 
 # Moving along the edges' direction costs more than moving across it, so that rows survive.
@@ -23,6 +26,8 @@ _ALONG_PRICE = 1.5
 # The pins distort the drawing, and a gap that has only shrunk a little should move nothing.
 _GAP_SHARE = 0.7
 _LEAST_GAP, _SLACK, _FAR = 24.0, 0.01, 1e12
+_EVERYWHERE = np.tile(_FAR * GROW, (2, 1))
+_NO_MOVE = np.zeros((1, 2))
 
 
 class Placement:
@@ -54,8 +59,14 @@ class Placement:
         gaps = _GAP_SHARE * np.array((problem.node_gap, problem.layer_gap))
         self._gaps = turned(gaps, problem.direction)
         self._prices = turned(np.array((1.0, _ALONG_PRICE)), problem.direction)
+        self._growth = np.tile(self._gaps, 2) * GROW
+        ends = np.array((problem.sources, problem.targets))
+        self._neighbour_starts, listed = group_by(self.bodies[ends.ravel()], count)
+        self._neighbours = ends[::-1].ravel()[listed]
 
-    def place(self, wished: Floats, goes_first: Bools) -> tuple[Floats, list[Box]]:
+    def place(
+        self, wished: Floats, goes_first: Bools, control: Control
+    ) -> tuple[Floats, list[Box]]:
         """Return the nodes' centres and the clusters' boxes, filling inner clusters first."""
         problem, pins, centres = self._problem, self._pins, wished.copy()
         nodes = _boxes(centres, problem.measures.sizes)
@@ -69,15 +80,22 @@ class Placement:
         waiting = waiting[np.argsort(~goes_first[waiting], kind="stable")]
         for cluster in (self._rigid == 0).nonzero()[0][::-1].tolist():
             own = waiting[self._hosts[waiting] == cluster]
-            for body in dict.fromkeys(self.bodies[own].tolist()):
-                members = own[self.bodies[own] == body]
+            of_body: dict[int, list[int]] = {}
+            for node, body in zip(own.tolist(), self.bodies[own].tolist(), strict=True):
+                of_body.setdefault(body, []).append(node)
+            for body, listed in of_body.items():
+                control.raise_if_cancelled()
+                members = np.array(listed)
                 inner = self._inner_boxes(members, centres, nodes[members])
                 box = _hull(np.vstack((nodes[members], *map(_bounds, inner.values()))))
-                limits = self._limits(members, box, centres)
+                limits = self._limits(body, box, centres)
                 move = self._move(box, taken, limits, hosts == cluster if cluster else None)
                 centres[members] += move
                 boxes |= {c: b._replace(x=b.x + move[0], y=b.y + move[1]) for c, b in inner.items()}
-                taken, hosts = np.vstack((taken, box + np.tile(move, 2))), np.append(hosts, cluster)
+                taken, hosts = (
+                    np.vstack((taken, box + np.concatenate((move, move)))),
+                    np.append(hosts, cluster),
+                )
             if cluster:
                 boxes[cluster] = self._around(cluster, _hull(taken[hosts == cluster]))
                 taken = np.vstack((taken[hosts != cluster], _bounds(boxes[cluster])))
@@ -88,7 +106,9 @@ class Placement:
 
     def _inner_boxes(self, members: Ints, centres: Floats, nodes: Floats) -> dict[int, Box]:
         """Return the boxes of the clusters in a body, which has moved from its layered place."""
-        x, y = (centres - self._layered)[members[0]].tolist()
+        if not self._rigid[self._homes[members]].any():
+            return {}
+        x, y = (centres[members[0]] - self._layered[members[0]]).tolist()
         boxes = {}
         for cluster in (
             np.isin(self._rigid, self._rigid[self._homes[members]]).nonzero()[0].tolist()
@@ -111,29 +131,25 @@ class Placement:
         )
         return Box("cluster", subgraph, box.centre.real, box.centre.imag, box.width, box.height)
 
-    def _limits(self, members: Ints, box: Floats, centres: Floats) -> Floats:
+    def _limits(self, body: int, box: Floats, centres: Floats) -> Floats:
         """Return the half-planes beyond a body's neighbours, where an edge would turn around."""
-        problem = self._problem
-        axis, ends = int(problem.direction in ("TB", "BT")), (problem.sources, problem.targets)
-        others = np.concatenate(ends[::-1])[np.isin(np.concatenate(ends), members)]
-        along, limits = centres[others, axis], np.tile(_FAR * GROW, (2, 1))
+        axis, starts = int(self._problem.direction in ("TB", "BT")), self._neighbour_starts
+        along = centres[self._neighbours[starts[body] : starts[body + 1]], axis]
+        limits = _EVERYWHERE.copy()
         limits[0, 2 + axis] = along[along < box[axis]].max(initial=-_FAR)
         limits[1, axis] = along[along > box[2 + axis]].min(initial=_FAR)
         return limits
 
     def _move(self, box: Floats, taken: Floats, limits: Floats, is_own: Bools | None) -> Floats:
         """In a cluster, also avoid the places that would stretch its box over something else."""
-        gaps = np.tile(self._gaps, 2) * GROW
-        wishes = [limits[:0], limits]
+        gaps, wishes = self._growth, [limits[:0], limits]
         if is_own is not None:
             hull, foreign = _hull(taken[is_own]), taken[~is_own]
             foreign = foreign[~_overlapping(foreign, hull)]
             is_beyond = (foreign - np.roll(hull, 2)) * GROW <= 0
             shadows = np.where(is_beyond, foreign + (gaps + _LEAST_GAP * GROW), _FAR * GROW)
             wishes += [shadows, np.vstack((shadows, limits))]
-        moves = (
-            _nearest_free(box, np.vstack((taken + gaps, w)), self._prices) for w in wishes[::-1]
-        )
+        moves = (_nearest_free(box, taken, gaps, w, self._prices) for w in wishes[::-1])
         return next(move for move in moves if move is not None)
 
     def _warn_if_covering(self, cluster: int, taken: Floats) -> None:
@@ -151,28 +167,65 @@ class Placement:
                 return
 
 
-def _nearest_free(box: Floats, obstacles: Floats, prices: Floats) -> Floats | None:
+def _nearest_free(
+    box: Floats, taken: Floats, gaps: Floats, wishes: Floats, prices: Floats
+) -> Floats | None:
     """Return the cheapest move that takes a box off all obstacles, looking ever further away."""
-    # The moves that each obstacle forbids. The best move is flush with some of them, or zero.
-    barred = obstacles - np.roll(box, 2) - _SLACK * GROW
-    radius = float((box[2:] - box[:2]).max()) + _LEAST_GAP
+    radius, move = float((box[2:] - box[:2]).max()) + _LEAST_GAP, np.zeros(2)
     while radius < _FAR / 1e3:
-        near = barred[_overlapping(barred, radius * GROW)]
-        xs, ys = (
-            np.unique(np.append(near[:, axis::2].clip(-radius, radius), 0)) for axis in (0, 1)
-        )
-        cover = np.zeros((len(xs) + 1, len(ys) + 1), np.int64)
-        columns = np.searchsorted(xs, near[:, 0], "right"), np.searchsorted(xs, near[:, 2])
-        rows = np.searchsorted(ys, near[:, 1], "right"), np.searchsorted(ys, near[:, 3])
-        for column, row in ((0, 0), (0, 1), (1, 0), (1, 1)):
-            np.add.at(cover, (columns[column], rows[row]), 1 if column == row else -1)
-        costs = np.hypot(prices[0] * xs[:, None], prices[1] * ys)
-        costs[cover.cumsum(axis=0).cumsum(axis=1)[:-1, :-1] > 0] = np.inf
-        column, row = divmod(int(costs.argmin()), len(ys))
-        if costs[column, row] < radius:
-            return np.array((xs[column], ys[row]))
+        near = _barred_moves(box, taken, gaps, wishes, radius)
+        # The best move is flush with some of those that are barred, or zero.
+        stops = np.concatenate((near.reshape(-1, 2), _NO_MOVE)).clip(-radius, radius)
+        xs, ys = np.unique(stops[:, 0]), np.unique(stops[:, 1])
+        if _cheapest_move(near, xs, ys, prices, move) < radius:
+            return move
         radius *= 2
     return None
+
+
+@kernel
+def _barred_moves(
+    box: Floats, taken: Floats, gaps: Floats, wishes: Floats, radius: float
+) -> Floats:
+    """Return as boxes the moves within a radius that each obstacle forbids."""
+    barred, count = np.empty((len(taken) + len(wishes), 4)), 0
+    for index in range(len(barred)):
+        for side in range(4):
+            edge = (
+                taken[index, side] + gaps[side]
+                if index < len(taken)
+                else wishes[index - len(taken), side]
+            )
+            barred[count, side] = edge - box[side ^ 2] + (_SLACK if side < 2 else -_SLACK)
+        lowest, highest = (
+            max(barred[count, 0], barred[count, 1]),
+            min(barred[count, 2], barred[count, 3]),
+        )
+        count += int(radius - lowest > _SLACK and highest + radius > _SLACK)
+    return barred[:count]
+
+
+@kernel
+def _cheapest_move(barred: Floats, xs: Floats, ys: Floats, prices: Floats, move: Floats) -> float:
+    """Write the cheapest move on a grid that is inside no box, and return its cost."""
+    best, covers = np.inf, np.zeros(len(ys) + 1, np.int64)
+    rows = np.zeros((len(barred), 2), np.int64)
+    for box in range(len(barred)):
+        for y in ys:
+            rows[box, 0] += int(y <= barred[box, 1])
+            rows[box, 1] += int(y < barred[box, 3])
+    for x in xs:
+        for box in range(len(barred)):
+            if barred[box, 0] < x < barred[box, 2]:
+                covers[rows[box, 0]] += 1
+                covers[rows[box, 1]] -= 1
+        cover = 0
+        for row in range(len(ys)):
+            cover, covers[row] = cover + covers[row], 0
+            cost = np.inf if cover > 0 else np.hypot(prices[0] * x, prices[1] * ys[row])
+            if cost < best:
+                best, move[0], move[1] = cost, x, ys[row]
+    return best
 
 
 def _boxes(centres: Floats, sizes: Floats) -> Floats:
