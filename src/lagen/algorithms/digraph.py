@@ -54,6 +54,14 @@ def group_by(owners: Ints, owner_count: int) -> tuple[Ints, Ints]:
     return starts[:-1], items
 
 
+def group_ends(tails: Ints, heads: Ints, node_count: int) -> tuple[Ints, Ints]:
+    """Group the arcs' ends by node. Arc a's tail is end a, and its head is end a + len(tails).
+
+    One more node follows, without an end.
+    """
+    return group_by(np.concatenate((tails, heads)), node_count + 1)
+
+
 def sort_pairs(firsts: Ints, seconds: Ints, count: int) -> tuple[Ints, Ints]:
     """Like ``group_by`` for the firsts, with each group in the order of its seconds."""
     by_second = group_by(seconds, count)[1]

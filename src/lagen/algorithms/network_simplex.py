@@ -15,7 +15,7 @@ import numpy as np
 
 from lagen.algorithms.arrays import Ints
 from lagen.algorithms.compiled import inner, kernel
-from lagen.algorithms.digraph import group_by
+from lagen.algorithms.digraph import group_ends
 
 HARD = 2**60
 _NONE = -1
@@ -56,13 +56,19 @@ class _Basis(NamedTuple):
 
 
 def minimise(
-    network: Network, feasible: Ints, stop: Ints, work: int = HARD, centre: bool = False
+    network: Network,
+    feasible: Ints,
+    stop: Ints,
+    work: int = HARD,
+    centre: bool = False,
+    by_node: tuple[Ints, Ints] | None = None,
 ) -> Ints:
     """Improve feasible values until they are optimal, ``work`` steps are spent or ``stop`` is set.
 
-    With ``centre``, a part that can slide at no cost goes to the middle of its range.
+    With ``centre``, a part that can slide at no cost goes to the middle of its range. A caller
+    that has the ``group_ends`` of the arcs may pass them as ``by_node``.
     """
-    starts, ends = group_by(np.concatenate((network.tails, network.heads)), len(feasible) + 1)
+    starts, ends = by_node or group_ends(network.tails, network.heads, len(feasible))
     values = np.zeros(len(feasible) + 1, np.int64)
     values[:-1] = feasible
     _solve(network, values, starts, ends, work, centre, stop)

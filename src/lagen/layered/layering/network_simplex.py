@@ -8,7 +8,7 @@ from lagen.algorithms.digraph import (
     Digraph,
     connected_components,
     from_zero,
-    group_by,
+    group_ends,
     push_forward,
 )
 from lagen.algorithms.network_simplex import HARD, Network, minimise
@@ -26,14 +26,16 @@ def assign_layers(dag: Digraph, context: Context) -> Ints:
     """Minimise the weighted length of the arcs, then even out the layers at no cost."""
     count = dag.node_count
     longest = push_forward(np.zeros(count, np.int64), dag.tails, dag.heads, dag.lengths)
-    layers = shortest_layers(dag, longest, context)
+    by_node = group_ends(dag.tails, dag.heads, count)
+    layers = shortest_layers(dag, longest, context, by_node)
     layers = from_zero(layers, connected_components(count, dag.tails, dag.heads))
-    starts, ends = group_by(np.concatenate((dag.tails, dag.heads)), count)
-    _balance(dag, starts, ends, layers)
+    _balance(dag, *by_node, layers)
     return layers
 
 
-def shortest_layers(dag: Digraph, feasible: Ints, context: Context) -> Ints:
+def shortest_layers(
+    dag: Digraph, feasible: Ints, context: Context, by_node: tuple[Ints, Ints] | None = None
+) -> Ints:
     """Shorten the arcs from a feasible layering. The result may start at any number."""
     stop, work = context.control.stop, work_for(len(dag.tails))
     # What only weightless arcs hold would drift away there; the simplex keeps it close.
@@ -43,7 +45,7 @@ def shortest_layers(dag: Digraph, feasible: Ints, context: Context) -> Ints:
             return feasible
     hard = filled(len(dag.tails), HARD)
     network = Network(dag.tails, dag.heads, dag.lengths, dag.weights, hard)
-    return minimise(network, feasible, stop, work)
+    return minimise(network, feasible, stop, work, by_node=by_node)
 
 
 def work_for(arcs: int) -> int:

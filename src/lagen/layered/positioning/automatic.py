@@ -34,6 +34,7 @@ def assign_x(proper: ProperGraph, context: Context) -> Floats:
         candidates.append(gansner.assign_x(proper, context, work))
         if slots <= _SMALL and not context.control.stop[0]:
             return with_room_for_titles(proper, candidates[0])
+    context.control.raise_if_cancelled()
     candidates.append(brandes_koepf.assign_x(proper, context))
     xs = min(candidates, key=lambda xs: float(np.abs(xs[proper.uppers] - xs[proper.lowers]).sum()))
     return with_room_for_titles(proper, xs)

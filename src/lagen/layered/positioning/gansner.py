@@ -4,7 +4,7 @@ import numpy as np
 
 from lagen.algorithms.arrays import Floats, Ints
 from lagen.algorithms.compiled import kernel
-from lagen.algorithms.digraph import group_by
+from lagen.algorithms.digraph import group_ends
 from lagen.algorithms.network_simplex import HARD, Network, minimise
 from lagen.layered.context import Context
 from lagen.layered.model.proper_graph import NODE, ProperGraph
@@ -24,8 +24,9 @@ def assign_x(proper: ProperGraph, context: Context, work: int = HARD) -> Floats:
     """
     spacing = spacing_of(proper)
     network = auxiliary_graph(proper, spacing)
-    values = minimise(network, packed_left(spacing), context.control.stop, work, centre=True)
-    _centre_singly(network, *group_by(np.concatenate(network[:2]), len(values)), values)
+    by_node = group_ends(network.tails, network.heads, len(spacing.variables))
+    values = minimise(network, packed_left(spacing), context.control.stop, work, True, by_node)
+    _centre_singly(network, *by_node, values)
     xs: Floats = values[spacing.variables] / RESOLUTION
     return xs
 

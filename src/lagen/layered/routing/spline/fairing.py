@@ -96,6 +96,7 @@ def _relax(
                 slide(guides, controls, point, goal)
                 if crossings_move and xs[point] != goal:
                     pass_neighbour(guides, limits, controls, point, goal)
+            if xs[point] != x:
                 measure(guides, controls, point - 1)
                 measure(guides, controls, point)
             unrest, pull = max(unrest, abs(xs[point] - x)), max(pull, abs(step))
