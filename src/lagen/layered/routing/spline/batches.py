@@ -4,7 +4,6 @@ Where dummies stay put, no corner moves one in another gap, so the result is tha
 """
 
 from dataclasses import replace
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -55,13 +54,17 @@ def fair_in_batches(
 
 
 def _batches(proper: ProperGraph) -> list[Ints]:
-    """List the segments with an end in each run of gaps. A vertical one, in two, never moves."""
-    gaps = proper.levels[proper.uppers]
-    counts = np.bincount(gaps, minlength=len(proper.level_starts))
-    batch_of = (counts.cumsum() - counts) // max(_LEAST_SEGMENTS, len(gaps) // _MOST_BATCHES)
-    tops, bottoms = batch_of[gaps], batch_of[proper.levels[proper.lowers] - 1]
-    in_two = (tops != bottoms).nonzero()[0]
-    starts, segments = group_by(np.concatenate((tops, bottoms[in_two])), int(batch_of[-1]) + 1)
-    is_second = segments >= len(gaps)
-    segments[is_second] = in_two[segments[is_second] - len(gaps)]
-    return [segments[start:end] for start, end in pairwise(starts.tolist()) if start < end]
+    """List the segments with an end in each run of gaps. A vertical one, in two, never moves.
+
+    They come in the order of their upper ends, so that neighbours are near in memory.
+    """
+    starts, segments = group_by(proper.uppers, len(proper.levels))
+    firsts = starts[proper.level_starts]
+    batch_of = firsts // max(_LEAST_SEGMENTS, len(segments) // _MOST_BATCHES)
+    bottoms = batch_of[proper.levels[proper.lowers] - 1]
+    in_two = (batch_of[proper.levels[proper.uppers]] != bottoms).nonzero()[0]
+    batches = []
+    for batch in np.unique(batch_of).tolist():
+        first, end = np.append(firsts, len(segments))[batch_of.searchsorted((batch, batch + 1))]
+        batches.append(np.concatenate((segments[first:end], in_two[bottoms[in_two] == batch])))
+    return [batch for batch in batches if len(batch)]

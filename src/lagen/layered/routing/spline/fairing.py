@@ -42,8 +42,10 @@ def fair(guides: GuideLines, limits: Limits, rounds: int, dummies_move: bool) ->
     _aim(guides, limits, controls, scratch)
     if dummies_move:
         take_shortcuts(guides, limits, controls, scratch)
-    for point in range(count - 1):
-        measure(guides, controls, point)
+    for first in range(0, count, 4):
+        if dummies_move or guides.is_anchor[first] or guides.is_anchor[first + 3]:
+            for point in range(first, min(first + 4, count - 1)):
+                measure(guides, controls, point)
     bowings = min(rounds // (_BOWING_COST + _ROUNDS_BEFORE_BOWS), _MOST_BOWINGS)
     for _ in range(bowings):
         _relax(guides, limits, controls, scratch, _ROUNDS_BEFORE_BOWS, dummies_move)
