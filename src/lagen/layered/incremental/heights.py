@@ -44,3 +44,11 @@ def earlier_places(memory: Memory, problem: Problem, layers: Ints) -> Floats:
             np.maximum(from_origin, (from_origin + added) / 2),
         )
     return from_origin if starts_at_origin(problem) else last - from_origin
+
+
+def median_move(memory: Memory, problem: Problem, layers: Ints) -> float:
+    """Return how far the median known node goes up or down, as a share of the earlier height."""
+    ys, known = memory.layer_ys, memory.is_known
+    places = earlier_places(memory, problem, layers)[layers[known]]
+    now = np.interp(places, np.arange(len(ys)), ys, -np.inf, np.inf)
+    return float(np.median(abs(now - ys[memory.layers[known]])) / max(ys[-1] - ys[0], 1))

@@ -7,7 +7,7 @@ from lagen.algorithms.digraph import Digraph, push_forward, strong_components
 from lagen.algorithms.network_simplex import HARD, Network, minimise
 from lagen.layered import phases
 from lagen.layered.context import Context
-from lagen.layered.incremental.heights import earlier_places, spare_layers, starts_at_origin
+from lagen.layered.incremental.heights import median_move, spare_layers, starts_at_origin
 from lagen.layered.incremental.memory import Memory
 from lagen.layered.layering.demands import demand_dag, demand_graph, node_layers
 from lagen.layered.layering.network_simplex import work_for
@@ -19,8 +19,9 @@ _ANCHOR, _HEAVIEST_NEW_EDGE = 1000, 10
 # Changing an old edge's span by one layer. Nodes that move together keep their routes among
 # themselves, while stretched edges cross what lies between and widen its layers.
 _STRETCHES = (1200, 400, 0)
-# But most nodes must stay, so the next of those prices is tried if a larger share would move.
-_MOST_MOVED = 0.45
+# But most nodes must stay, so the next of those prices is tried if the median one would move by
+# more than this share of the drawing's height.
+_MOST_MOVE = 0.02
 
 
 def remove_cycles(memory: Memory, problem: Problem, context: Context) -> Acyclic:
@@ -48,8 +49,7 @@ def assign_layers(memory: Memory, problem: Problem, acyclic: Acyclic, context: C
     dag = demand_dag(problem, acyclic.reversed)
     for stretch in _STRETCHES:
         layers = _least_changed(memory, problem, dag, stretch, context)
-        moved = earlier_places(memory, problem, layers)[layers] != memory.layers
-        if moved[memory.is_known].mean() <= _MOST_MOVED or context.control.stop[0]:
+        if median_move(memory, problem, layers) <= _MOST_MOVE or context.control.stop[0]:
             break
     return Layered(layers)
 
@@ -65,7 +65,8 @@ def _least_changed(
     # An extra node stands for layer 0, and a soft arc from it holds each known node in place.
     anchored = dag.extended(1, np.full_like(known, count), known, _ANCHOR, layers[known])
     edges = demand_graph(problem)[1]
-    old = (memory.route_of[edges] >= 0).nonzero()[0]
+    # Arcs that cost nothing either way would only keep the simplex pivoting.
+    old = ((memory.route_of[edges] >= 0) & (stretch > 0)).nonzero()[0]
     tails, heads = dag.tails[old], dag.heads[old]
     anchored = anchored.extended(0, tails, heads, stretch, layers[heads] - layers[tails])
     # A new layer on the side of the origin would move the whole drawing, and costs as much.

@@ -38,6 +38,8 @@ _LEAST_SHARE, _SHARE_PER_CHANGE, _LITTLE_WORK = 0.15, 2.0, 500_000
 _REROUTING, _TOUCHED, _OTHERS = 0.3, 0.25, 0.25
 # What another node must save to move, round by round, in crossings of an average edge.
 _INERTIAS = (0.5, 0.25, 0.25)
+# If crossings are still this factor too many, the touched nodes that had no turn get more rounds.
+_HARMFUL_GROWTH, _MORE_ROUNDS = 1.08, 2
 _CAREFUL_INERTIAS = (4.0, 2.0, 1.0, 1.0, 0.5, 0.5, 0.25, 0.25)
 
 
@@ -80,7 +82,7 @@ def order_layers(
             repair.reroute(np.ones(len(graph.weights), np.bool_), _REROUTING * work)
     else:
         inertias = _CAREFUL_INERTIAS if is_thorough else _INERTIAS
-        _win_back_crossings(memory, graph, repair, tolerated, inertias, _OTHERS * work)
+        _win_back_crossings(memory, graph, repair, freedom, tolerated, inertias, _OTHERS * work)
     arrangement = with_siblings_as_written(graph, repair.arrangement, is_new)
     return encoding._replace(layers_are_free=False).decode(arrangement)
 
@@ -123,6 +125,7 @@ def _win_back_crossings(
     memory: Memory,
     graph: OrderingGraph,
     repair: Repair,
+    touched: Ints,
     tolerated: float,
     inertias: tuple[float, ...],
     work: float,
@@ -137,8 +140,13 @@ def _win_back_crossings(
             return
         least_gain = max(inertia * repair.crossings / len(graph.weights), 0.5)
         repair.move(graph.freedom, work, least_gain, accepts=keeps_order)
+    every_link = np.ones(len(graph.weights), np.bool_)
     if repair.crossings > tolerated:
-        repair.reroute(np.ones(len(graph.weights), np.bool_), work)
+        repair.reroute(every_link, work)
+    for _ in range(_MORE_ROUNDS):
+        if repair.crossings > _HARMFUL_GROWTH * tolerated and not repair.has_tried(touched):
+            repair.move(touched, 2 * work)
+            repair.reroute(every_link, work)
 
 
 def _disturbed(memory: Memory, encoding: Encoding, layers: Ints) -> Bools:

@@ -77,6 +77,10 @@ class Repair:
         self._tries += chosen
         self._run(np.where(chosen, freedom, PINNED), inertia, accepts)
 
+    def has_tried(self, freedom: Ints) -> bool:
+        """Say whether all nodes that have the freedom have had a turn."""
+        return bool(self._tries[freedom >= SIDEWAYS].all())
+
     @property
     def _is_done(self) -> bool:
         return bool(not self.crossings or self._context.control.stop[0])
