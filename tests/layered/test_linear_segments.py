@@ -12,7 +12,7 @@ from benchmarks.harness import generated
 from lagen.errors import CancelledError
 from lagen.layered.finishing import count_crossings
 from lagen.layered.job import describe_stage, draw_stage
-from lagen.layered.linear_segments import choice
+from lagen.layered.linear_segments import choice, phases
 from lagen.layered.linear_segments.items import count_crossings as count_item_crossings
 from lagen.layered.linear_segments.items import make_items
 from lagen.layered.model.problem import make_problem
@@ -58,6 +58,14 @@ def test_drawings_are_sound(forced, seed):
     drawing, stages = recorded(decorated(seed), routing=["spline", "polyline"][seed % 4 == 0])
     assert stages["ordered"]["upright"]
     assert_sound(drawing)
+
+
+@seeded(15)
+def test_crowded_levels_are_only_packed_and_still_sound(forced, monkeypatch, seed):
+    monkeypatch.setattr(phases, "_MANY_SLOTS", 0)
+    monkeypatch.setattr(phases, "_CROWDED_LEVEL", 0)
+    monkeypatch.setattr(phases, "minimise", None)
+    assert_sound(recorded(decorated(seed))[0])
 
 
 @seeded(30)

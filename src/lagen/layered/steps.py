@@ -72,7 +72,7 @@ class Steps:
         if problem.cluster_ends is not None:
             phase = partial(ordered_in_tiers, phase)
         ordered = self._stages.make(Ordered, size, phase, problem, layered)
-        return subdivide(problem, ordered)
+        return subdivide(problem, ordered, self._context)
 
     def assign_coordinates(self, proper: ProperGraph) -> Positioned:
         # Stored coordinates may have been made for other sizes or another direction.

@@ -5,6 +5,7 @@ import numpy as np
 from lagen.algorithms.arrays import Ints, filled
 from lagen.algorithms.digraph import group_by, ranges
 from lagen.algorithms.sorting import sort_groups
+from lagen.layered.context import Context
 from lagen.layered.model.dummies import Arrangement, make_chains, sort_slots, stretch
 from lagen.layered.model.ports import port_at
 from lagen.layered.model.problem import Problem
@@ -13,7 +14,7 @@ from lagen.layered.model.stages import Ordered
 from lagen.layered.positioning.room import make_room
 
 
-def subdivide(problem: Problem, ordered: Ordered) -> ProperGraph:
+def subdivide(problem: Problem, ordered: Ordered, context: Context | None = None) -> ProperGraph:
     """Lay out the slots of nodes, bends, labels and walls, and work out the room each needs."""
     count, layers = problem.node_count, ordered.layers
     step = 2 if problem.measures.edge_labels else 1
@@ -28,8 +29,10 @@ def subdivide(problem: Problem, ordered: Ordered) -> ProperGraph:
         from lagen.layered.linear_segments.slots import sparse_chains
 
         arrangement, chains, columns, crossings = sparse_chains(
-            problem, ordered, arrangement.levels, step
+            problem, ordered, arrangement.levels, step, context or Context()
         )
+        if context:
+            context.control.raise_if_cancelled()
     else:
         if step == 2:
             arrangement = stretch(arrangement, uppers, lowers)

@@ -20,24 +20,29 @@ class VerticalSegments(NamedTuple):
 
 def neighbours(verticals: VerticalSegments, levels: Ints, keys: Floats, side: int) -> Ints:
     """For each level and key, return the nearest vertical on the left (-1) or right (1), or -1."""
-    order = np.argsort(verticals.keys)
-    answers = np.searchsorted(verticals.keys[order], keys, "right" if side > 0 else "left")
+    # Keys are whole places in one order, so the tree has a position for each.
+    answers = (np.floor(keys) + 1 if side > 0 else np.ceil(keys)).astype(np.int64)
+    size = int(max(answers.max(initial=0), verticals.keys.max(initial=0) + 1))
     # On each level, verticals end, others start, and then the questions are answered.
-    times = np.concatenate((verticals.bottoms[order] + 1, verticals.tops[order], levels))
+    times = np.concatenate((verticals.bottoms + 1, verticals.tops, levels))
     events = group_by(times, int(times.max(initial=0)) + 1)[1]
-    _sweep(events, np.zeros(len(order) + 1, np.int64), side, answers)
-    found: Ints = np.append(order, -1)[answers]
+    _sweep(events, verticals.keys, np.zeros(size + 1, np.int64), side, answers)
+    owners = np.full(size + 1, -1)
+    owners[verticals.keys] = np.arange(len(verticals.keys))
+    found: Ints = owners[answers]
     return found
 
 
 @kernel
-def _sweep(events: Ints, tree: Ints, side: int, answers: Ints) -> None:
-    """Replace each question's place among all verticals by its answer."""
-    count = len(tree) - 1
+def _sweep(events: Ints, keys: Ints, tree: Ints, side: int, answers: Ints) -> None:
+    """Replace each question's position by its answer's key, or by the one past the last."""
+    count, nowhere = len(keys), len(tree) - 1
     for event in events:
-        if event < 2 * count:
-            fenwick.add(tree, event % count, -1 if event < count else 1)
-            continue
-        left = fenwick.sum_before(tree, answers[event - 2 * count])
-        answer = count if side < 0 and not left else fenwick.select(tree, left - (side < 0))
-        answers[event - 2 * count] = answer
+        if event < count:
+            fenwick.add(tree, keys[event], -1)
+        elif event < 2 * count:
+            fenwick.add(tree, keys[event - count], 1)
+        else:
+            left = fenwick.sum_before(tree, answers[event - 2 * count])
+            key = nowhere if side < 0 and not left else fenwick.select(tree, left - (side < 0))
+            answers[event - 2 * count] = key

@@ -14,9 +14,11 @@ from lagen.layered.model.proper_graph import ProperGraph
 from lagen.layered.model.stages import Layered, Ordered, Positioned
 from lagen.layered.positioning.gansner import auxiliary_graph
 from lagen.layered.positioning.placement import place
-from lagen.layered.positioning.spacing import RESOLUTION, packed_left, spacing_of
+from lagen.layered.positioning.spacing import RESOLUTION, packed_left, spaced_out, spacing_of
 
 _WORK = {"fast": 10_000_000, "default": 60_000_000, "best": 1_000_000_000}
+# Past both, the simplex saves no more length than centring the packed levels does.
+_MANY_SLOTS, _CROWDED_LEVEL = 400_000, 10_000
 
 
 def as_written(problem: Problem, layered: Layered) -> Ordered:
@@ -55,6 +57,9 @@ def with_loose_labels(proper: ProperGraph) -> ProperGraph:
 def _assign_x(proper: ProperGraph, context: Context) -> Floats:
     """Shorten the links by network simplex, with one variable for each node and each vertical."""
     spacing = spacing_of(proper)
+    slots, levels = len(proper.levels), len(proper.level_starts) - 1
+    if slots > _MANY_SLOTS and slots > _CROWDED_LEVEL * levels:
+        return spaced_out(proper, np.zeros(slots), spacing)
     is_used = spacing.variables == np.arange(len(spacing.variables))
     numbers = (is_used.cumsum() - 1)[spacing.variables]
     arcs = auxiliary_graph(proper, spacing)

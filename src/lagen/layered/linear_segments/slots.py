@@ -11,6 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lagen.algorithms.arrays import Bools, Floats, Ints
+from lagen.algorithms.threads import map_on_threads
+from lagen.layered.context import Context
 from lagen.layered.linear_segments.items import count_crossings, make_items, places_of
 from lagen.layered.linear_segments.passing import VerticalSegments, neighbours
 from lagen.layered.model.dummies import Arrangement, Chains, chain_up, label_levels
@@ -50,7 +52,9 @@ class _Edges(NamedTuple):
         return np.where(self.is_on_vertical(edges, levels), own, halfway / 2 + 0.25)
 
 
-def sparse_chains(problem: Problem, ordered: Ordered, levels: Ints, step: int) -> SparseChains:
+def sparse_chains(
+    problem: Problem, ordered: Ordered, levels: Ints, step: int, context: Context
+) -> SparseChains:
     """Subdivide the edges of an upright order, given the nodes' levels before any are added."""
     places = places_of(np.concatenate((ordered.node_keys, ordered.bend_keys)))
     count, levels = len(levels), step * levels
@@ -58,7 +62,8 @@ def sparse_chains(problem: Problem, ordered: Ordered, levels: Ints, step: int) -
     keys = np.full(len(uppers), -1)
     keys[levels[lowers] - levels[uppers] > step] = places[count:]
     edges = _Edges(step, levels[uppers], levels[lowers], places[np.array((uppers, lowers))], keys)
-    owners, dummy_levels = _dummies(edges, levels, places[:count])
+    owners, dummy_levels = _dummies(edges, levels, places[:count], context)
+    context.control.raise_if_cancelled()
 
     segment_counts = np.bincount(owners, minlength=len(uppers)) + 1
     is_first = ~edges.is_on_vertical(owners, dummy_levels) | (
@@ -74,7 +79,9 @@ def sparse_chains(problem: Problem, ordered: Ordered, levels: Ints, step: int) -
     )
 
 
-def _dummies(edges: _Edges, node_levels: Ints, node_keys: Ints) -> tuple[Ints, Ints]:
+def _dummies(
+    edges: _Edges, node_levels: Ints, node_keys: Ints, context: Context
+) -> tuple[Ints, Ints]:
     """Return each dummy's edge and level, edge by edge from the top."""
     long, stride = (edges.keys >= 0).nonzero()[0], int(node_levels.max()) + 1
     verticals = VerticalSegments(
@@ -88,8 +95,12 @@ def _dummies(edges: _Edges, node_levels: Ints, node_keys: Ints) -> tuple[Ints, I
     owners, levels = np.divmod(np.concatenate(codes), stride)
     keys = np.concatenate((node_keys, edges.keys_at(owners, levels)), dtype=np.float64)
     levels = np.concatenate((node_levels, levels))
-    for side in (-1, 1):
-        nearest = neighbours(verticals, levels, keys, side)
+
+    def nearest_on(side: int) -> Ints:
+        context.control.raise_if_cancelled()
+        return neighbours(verticals, levels, keys, side)
+
+    for nearest in map_on_threads(nearest_on, (-1, 1), context.options.thread_count):
         codes.append(long[nearest[nearest >= 0]] * stride + levels[nearest >= 0])
     ascending = np.sort(np.concatenate(codes))
     owners, levels = np.divmod(ascending[np.diff(ascending, prepend=-1) > 0], stride)
