@@ -12,7 +12,7 @@ from itertools import combinations
 from typing import Any
 
 from lagen.errors import InputError
-from lagen.kinds import DEFAULT_KIND, Kind, kind_named
+from lagen.kinds import DEFAULT_KIND, KINDS, Kind, kind_named
 from lagen.model.control import Control
 from lagen.model.graph import Edge, Graph, Node
 from lagen.worker.jobs.computing import collecting_warnings
@@ -45,31 +45,57 @@ def compiling_as_needed(
             yield
         return
 
+    program = f"import {kind.module} as engine; engine.warm_up_late_phases()"
+    has_late_phases = hasattr(kind.engine, "warm_up_late_phases")
+    with _helped(program if has_late_phases else None, announce) as has_compiled:
+        if timed:
+            load_kind(kind)
+        yield
+        if has_compiled():
+            # The block needed only some of the kernels, and the next must not wait for the others.
+            load_kind(kind)
+
+
+def compile_kinds() -> Iterator[str]:
+    """Compile every kind, and yield the name of each that is ready."""
+    with _helped(f"import {__name__} as module; module._compile_from_the_end()", lambda: None):
+        for name, kind in KINDS.items():
+            compile_kind(kind)
+            yield name
+
+
+def _compile_from_the_end() -> None:
+    """The caller begins with the early phases of the default kind, and so meets this midway."""
+    from lagen.layered.warm_up import warm_up_late_phases
+
+    warm_up_late_phases()
+    for kind in reversed(KINDS.values()):
+        compile_kind(kind)
+
+
+@contextmanager
+def _helped(program: str | None, announce: Callable[[], None]) -> Iterator[Callable[[], bool]]:
+    """Numba compiles on one core. Once the block does, let a program fill the cache on another."""
+    from lagen.algorithms.compiled import announcing_compilation
+
     helpers: list[subprocess.Popen[bytes] | None] = []
 
     def begin() -> None:
         announce()
-        helpers.append(_start_helper(kind))
+        helpers.append(_start_helper(program) if program else None)
 
     try:
         with announcing_compilation(begin):
-            if timed:
-                load_kind(kind)
-            yield
-        if helpers:
-            # The block needed only some of the kernels, and the next must not wait for the others.
-            load_kind(kind)
+            yield lambda: bool(helpers)
     finally:
         for helper in filter(None, helpers):
             helper.kill()
             helper.wait()
 
 
-def _start_helper(kind: Kind) -> subprocess.Popen[bytes] | None:
-    """Numba compiles on one core, so let a second process fill the cache for the later phases."""
-    if (os.cpu_count() or 1) < 2 or not hasattr(kind.engine, "warm_up_late_phases"):
+def _start_helper(program: str) -> subprocess.Popen[bytes] | None:
+    if (os.cpu_count() or 1) < 2:
         return None
-    program = f"import {kind.module} as engine; engine.warm_up_late_phases()"
     quiet = subprocess.DEVNULL
     try:
         # -P keeps the user's folder off the import path.

@@ -31,6 +31,7 @@ def kernel(function: _Function) -> _Function:
     if numba.config.DISABLE_JIT:
         return cast(_Function, as_if_compiled(function))
     dispatcher = numba.njit(**_COMMON)(function)
+    _ignore_constants(dispatcher)
     dispatcher._cache = cache = KernelCache(dispatcher)
     compile_for_types, compile_for_values = dispatcher.compile, dispatcher._compile_for_args
 
@@ -84,12 +85,16 @@ def _compile_inner(function: _Function, forceinline: bool) -> _Function:
     dispatcher = numba.njit(
         no_cpython_wrapper=True, _nrt=False, forceinline=forceinline, **_COMMON
     )(function)
-    # Numba would otherwise compile the function again for every constant that it is called with.
+    _ignore_constants(dispatcher)
+    return cast(_Function, dispatcher)
+
+
+def _ignore_constants(dispatcher: Any) -> None:
+    """Numba would otherwise compile a function again for every constant that it is called with."""
     resolve = dispatcher.get_call_template
     dispatcher.get_call_template = lambda args, kws: resolve(
         tuple(map(numba.types.unliteral, args)), kws
     )
-    return cast(_Function, dispatcher)
 
 
 def inlined(function: _Function) -> _Function:

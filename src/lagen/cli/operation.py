@@ -10,7 +10,6 @@ import click
 from lagen.cli.messages import say, start_logging
 from lagen.cli.storage import current_store
 from lagen.errors import LagenError
-from lagen.kinds import KINDS
 from lagen.migrations import schema
 from lagen.worker import service
 from lagen.worker.processes.shutdown import noticing_shutdown
@@ -101,9 +100,8 @@ def health(role: str | None) -> None:
 @click.command("compile")
 def compile_kernels() -> None:
     """Compile the kernels of every kind of job into the cache, so that no job has to."""
-    from lagen.worker.jobs.warm_up import compile_kind
+    from lagen.worker.jobs.warm_up import compile_kinds
 
-    for name, kind in KINDS.items():
-        began = time.monotonic()
-        compile_kind(kind)
+    began = time.monotonic()
+    for name in compile_kinds():
         say(f"{name}: ready after {time.monotonic() - began:.0f} s")
